@@ -1,0 +1,138 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/uep/word.h>
+
+#include <limits>
+#include <memory>
+#include <mutex>
+#include <optional>
+#include <string>
+#include <unordered_map>
+#include <vector>
+
+namespace gr::uep {
+
+class slice_table;
+class multi_index;
+
+//! The minimum confidence that turns rejection off.
+inline constexpr float accept_all = -std::numeric_limits<float>::infinity();
+
+//! What a level is called and how many words it has. Messages past `messages` are unnamed.
+struct level_layout {
+    std::string name;
+    int32_t size = 0;
+    std::vector<std::string> messages;
+};
+
+//! A level as measured. Level 0 is the least important.
+struct level {
+    std::string name;
+    int32_t first = 0;
+    int32_t size = 0;
+    int distance = 0; //!< least distance to any other word of any level
+    int corrects = 0; //!< errors that decode_hard is sure to correct
+};
+
+//! Where a hard decoder writes, one entry a frame. All but `message` may be null.
+struct hard_output {
+    int32_t* message = nullptr;
+    int32_t* level = nullptr;
+    int32_t* distance = nullptr;
+    //! The level's distance less twice the frame's: a floor under the runner-up's handicap.
+    float* confidence = nullptr;
+};
+
+/*!
+ * Words in levels of importance, and the nearest-group decoder over them.
+ *
+ * Immutable, so blocks and threads share one freely. Bad input throws std::invalid_argument.
+ */
+class codebook
+{
+public:
+    using sptr = std::shared_ptr<codebook>;
+
+    //! From bit strings, a list a level. `layout`, if given, supplies the names.
+    explicit codebook(const std::vector<std::vector<std::string>>& words,
+                      std::vector<level_layout> layout = {});
+    //! From packed words, level after level.
+    codebook(int length, std::vector<limb> words, std::vector<level_layout> layout);
+    codebook(const codebook&) = delete;
+    codebook& operator=(const codebook&) = delete;
+    virtual ~codebook();
+
+    int length() const { return d_length; }
+    int limbs() const { return limbs_for(d_length); }
+    int32_t size() const { return static_cast<int32_t>(d_level_of.size()); }
+    bool contains(int64_t id) const { return id >= 0 && id < size(); }
+    const std::vector<level>& levels() const { return d_levels; }
+    const std::vector<level_layout>& layout() const { return d_layout; }
+
+    //! Unchecked: `id` must be in range.
+    int level_of(int32_t id) const { return d_level_of[id]; }
+    //! Unchecked: `id` must be in range.
+    const limb* word_of(int32_t id) const { return &d_words[static_cast<size_t>(id) * limbs()]; }
+
+    //! Least distance between two levels, or within one; length + 1 within a one-word level.
+    int distance(size_t p, size_t q) const { return d_distances.at(p * d_levels.size() + q); }
+    //! A hash of the length, the level sizes and the words in order. Names do not count.
+    uint64_t fingerprint() const { return d_fingerprint; }
+
+    //! An unnamed message is called after its level and its index there, as in "A.3".
+    std::string name_of(int64_t id) const;
+    //! The exact name, or else the only one that differs just in ASCII letter case.
+    std::optional<int32_t> find(const std::string& name) const;
+    //! Throws unless `id` is in range.
+    void check_id(int64_t id) const;
+
+    /*!
+     * Decodes packed frames, whose bits above length() must be zero. Ties go to the more
+     * important level, then to the lower id. Frames under `min_confidence` are rejected; at 1,
+     * just those within their level's guarantee pass.
+     */
+    void decode_hard(const limb* frames,
+                     size_t count,
+                     const hard_output& out,
+                     float min_confidence = accept_all) const;
+
+    //! The nearest word and its distance by a full scan, whatever decode_hard would use.
+    void scan(const limb* frames, size_t count, int32_t* ids, int32_t* distances) const;
+
+    //! Whether decode_hard returns the nearest word. The baseline's does not.
+    virtual bool decodes_nearest() const { return true; }
+    const slice_table& slices() const { return *d_slices; }
+
+protected:
+    virtual void decide(const limb* frames, size_t count, int32_t* ids, int32_t* distances) const;
+    void set_guarantee(size_t level, int corrects) { d_levels[level].corrects = corrects; }
+
+private:
+    void lay_out_levels();
+    void check_words() const;
+    void index_names();
+    void measure();
+    std::optional<int32_t> find_unnamed(const std::string& name, bool ignore_case) const;
+
+    int d_length = 0;
+    std::vector<limb> d_words;
+    std::vector<level_layout> d_layout;
+    std::vector<level> d_levels;
+    std::vector<uint8_t> d_level_of;
+    std::vector<int> d_distances;
+    std::unordered_map<std::string, int32_t> d_ids;
+    std::unordered_map<std::string, int32_t> d_ids_ignoring_case;
+    uint64_t d_fingerprint = 0;
+    std::unique_ptr<slice_table> d_slices;
+    mutable std::once_flag d_index_built;
+    mutable std::unique_ptr<multi_index> d_index;
+};
+
+//! Returns `code`, or throws if it is null.
+codebook::sptr require_code(codebook::sptr code);
+
+//! Returns `min_confidence`, or throws if it is NaN.
+float require_confidence(float min_confidence);
+
+} // namespace gr::uep

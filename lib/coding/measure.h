@@ -1,0 +1,11 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/uep/codebook.h>
+
+namespace gr::uep {
+
+//! The least distance between two levels, or within one; length + 1 if there is no pair.
+int least_distance(const codebook& code, const level& a, const level& b);
+
+} // namespace gr::uep
