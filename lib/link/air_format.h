@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/uep/codebook.h>
+
+namespace gr::uep {
+
+/*!
+ * On-air format 1: frames of a sync word, a link id and codeword slots, back to back.
+ * docs/formats.md describes it. Deployed links depend on every detail: never change it.
+ */
+class air_format
+{
+public:
+    static constexpr int version = 1;
+    static constexpr int sync_length = 48;
+    static constexpr int id_length = 48;
+    static constexpr int header_length = sync_length + id_length;
+    static constexpr limb sync_word = 0x4E88B1D2DDC6;
+    static constexpr int most_payload = 360;
+
+    explicit air_format(codebook::sptr code);
+
+    const codebook& code() const { return *d_code; }
+    //! All that a slot can hold: the code, with a filler word last if it has no "idle".
+    const codebook::sptr& slot_code() const { return d_slot_code; }
+    int32_t idle() const { return d_idle; }
+    int slots() const { return most_payload / d_code->length(); }
+    int frame_length() const { return header_length + slots() * d_code->length(); }
+    const std::array<uint8_t, header_length>& header() const { return d_header; }
+
+private:
+    codebook::sptr d_code;
+    codebook::sptr d_slot_code;
+    int32_t d_idle;
+    std::array<uint8_t, header_length> d_header{};
+};
+
+//! Returns samples a symbol, or throws if the rates cannot carry a link.
+double require_rates(double samp_rate, double symbol_rate);
+
+} // namespace gr::uep

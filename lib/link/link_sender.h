@@ -1,0 +1,55 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "air_format.h"
+#include "command_queue.h"
+
+namespace gr::uep {
+
+//! Turns commands into an unbroken stream of samples. Not thread-safe.
+class link_sender
+{
+public:
+    struct slot_start {
+        size_t sample; //!< within the call to generate
+        int32_t id;
+    };
+
+    link_sender(codebook::sptr code, double samples_per_symbol, size_t queue_size, int lead_in);
+
+    const air_format& format() const { return d_format; }
+    size_t waiting() const { return d_queue.size() + d_script.size(); }
+
+    //! Queues by importance, and returns the command that was dropped for it, if any.
+    std::optional<int32_t> send(int32_t id);
+    //! These go out in the order given, in slots that the queue leaves free. None is dropped.
+    void send_in_order(const std::vector<int32_t>& ids);
+    //! Ends the stream once nothing waits and `tail` more frames have gone out.
+    void finish(int tail) { d_tail = std::max(tail, 0); }
+
+    /*!
+     * Writes up to `count` samples, each the mean level over its own interval, and returns how
+     * many: fewer only at the end. Commands whose slots begin are added to `started`.
+     */
+    size_t
+    generate(float* out, size_t count, float dark, float lit, std::vector<slot_start>& started);
+
+private:
+    bool next_symbol(size_t sample, std::vector<slot_start>& started);
+    int32_t next_command();
+
+    air_format d_format;
+    double d_samples_per_symbol;
+    command_queue d_queue;
+    std::deque<int32_t> d_script;
+    int d_lead_in;
+    std::optional<int> d_tail;
+    int d_quiet_frames = 0;
+    int d_slots_left = 0;
+    std::vector<uint8_t> d_symbols; //!< the header or the word on the air
+    size_t d_next_symbol = 0;
+    uint8_t d_symbol = 0;
+    double d_samples_left = 0; //!< of the current symbol
+};
+
+} // namespace gr::uep
