@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Message-wise unequal error protection on short codewords, for GNU Radio."""
+
+from .baseline import TagBch
+from .codebook import Codebook, Decoded, HardDecoded, Level
+from .design import NotFoundError, design
+from .design.explore import best_equal_protection
+from .errors import ImpossibleSpecError, InputError
+from .export import export
+from .link.subcarrier import subcarrier_demodulator, subcarrier_modulator
+from .loading import load, presets
+from .properties import inter_level_rules
+from .simulate import simulate
+from .simulate.results import Estimate, Result
+from .simulate.settings import noise_sigma
+from .uep_python import (
+    ber_sink,
+    encoder,
+    front_end,
+    gca_sink,
+    hard_decoder,
+    message_source,
+    receiver,
+    simd_targets,
+    soft_decoder,
+    transmitter,
+    use_simd_target,
+    vlc_isi_channel,
+)
+from .uep_python import version as __version__
+
+__all__ = [
+    "Codebook",
+    "Decoded",
+    "Estimate",
+    "HardDecoded",
+    "ImpossibleSpecError",
+    "InputError",
+    "Level",
+    "NotFoundError",
+    "Result",
+    "TagBch",
+    "__version__",
+    "ber_sink",
+    "best_equal_protection",
+    "design",
+    "encoder",
+    "export",
+    "front_end",
+    "gca_sink",
+    "hard_decoder",
+    "inter_level_rules",
+    "load",
+    "message_source",
+    "noise_sigma",
+    "presets",
+    "receiver",
+    "simd_targets",
+    "simulate",
+    "soft_decoder",
+    "subcarrier_demodulator",
+    "subcarrier_modulator",
+    "transmitter",
+    "use_simd_target",
+    "vlc_isi_channel",
+]

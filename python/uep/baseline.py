@@ -1,0 +1,80 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The tag + BCH scheme that the layered code is compared with."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from .codebook import Codebook, named_layout
+from .errors import InputError, brief
+from .files.fields import whole_number
+from .files.text import PathLike
+from .uep_python import MAX_LENGTH, MAX_MESSAGES, most_bch_corrects
+
+TAG_KINDS = ("optimal", "repetition")
+
+
+class TagBch(Codebook):
+    """A tag that names the level, then a BCH word of that level's strength.
+
+    decode_hard reads the tag, then runs that level's algebraic decoder. decode_soft, which has no
+    algebraic form, is maximum likelihood over the same words. A level's `corrects` is the lesser
+    of its BCH radius and its tag's.
+    """
+
+    def __init__(
+        self,
+        sizes: Sequence[int],
+        corrects: Sequence[int],
+        length: int = 45,
+        tags: str = "optimal",
+        names: Sequence[str] | None = None,
+        messages: Sequence[Sequence[str] | None] | None = None,
+    ) -> None:
+        if tags not in TAG_KINDS:
+            raise InputError(f"tags must be 'optimal' or 'repetition', not {brief(tags)}")
+        sizes = [whole_number(size, "a level's size", 0, MAX_MESSAGES) for size in sizes]
+        radii = [whole_number(radius, "corrects", 0, MAX_LENGTH) for radius in corrects]
+        length = whole_number(length, "length", 1, MAX_LENGTH)
+        super().__init__(named_layout(sizes, names, messages), radii, length, tags == "optimal")
+        self.bch_corrects = tuple(radii)
+        self.tags = tags
+
+    @staticmethod
+    def matching(code: Codebook, tags: str = "optimal", weaken: bool = False) -> "TagBch":
+        """The baseline with the code's length, sizes and names, and the radii that it promises.
+
+        A code with no promise gives its measured radii. Where no BCH word is strong enough, that
+        is an error, unless `weaken` allows the strongest that fits.
+        """
+        if not isinstance(code, Codebook):
+            raise TypeError(f"matching needs a Codebook, not {type(code).__name__}")
+        radii = [level.corrects for level in (code.promise or code).levels]
+        if isinstance(code, TagBch):
+            radii = list(code.bch_corrects)
+        for i, level in enumerate(code.levels):
+            most = most_bch_corrects(code.n, len(code.levels), level.size)
+            if 0 <= most < radii[i]:
+                if not weaken:
+                    raise InputError(
+                        f"level {level.name} corrects {radii[i]} errors, but a BCH word beside a "
+                        f"tag corrects at most {most}; use 'weaken' to allow that"
+                    )
+                radii[i] = most
+        names, sizes, messages = zip(*code.layout(), strict=True)
+        return TagBch(sizes, radii, code.n, tags, names, messages)
+
+    def __reduce__(self) -> tuple[Callable[..., "TagBch"], tuple[Any, ...], dict[str, Any]]:
+        names, sizes, messages = zip(*self.layout(), strict=True)
+        return TagBch, (sizes, self.bch_corrects, self.n, self.tags, names, messages), {}
+
+    def tag_words(self) -> list[str]:
+        """Each level's tag as a bit string."""
+        return self._tags()
+
+    def as_codebook(self) -> Codebook:
+        """The same words under the nearest-group decoder."""
+        return Codebook(self.n, self.packed(), self.layout())
+
+    def save(self, path: PathLike) -> None:
+        """Writes the words. They load as a Codebook, with the nearest-group decoder."""
+        super().save(path)

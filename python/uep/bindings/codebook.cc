@@ -1,0 +1,225 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "common.h"
+
+#include "coding/bits.h"
+#include "coding/require.h"
+#include "coding/scan.h"
+
+#include <gnuradio/uep/error_counts.h>
+#include <gnuradio/uep/ml_decoder.h>
+#include <gnuradio/uep/tag_bch.h>
+
+namespace gr::uep::bindings {
+namespace {
+
+using layout_tuples = std::vector<std::tuple<std::string, int32_t, std::vector<std::string>>>;
+
+std::vector<level_layout> to_layout(const layout_tuples& tuples)
+{
+    std::vector<level_layout> layout;
+    layout.reserve(tuples.size());
+    for (const auto& [name, size, messages] : tuples)
+        layout.push_back({ name, size, messages });
+    return layout;
+}
+
+py::ssize_t rows_of(const py::array& table, int columns)
+{
+    if (table.ndim() != 2 || table.shape(1) != columns)
+        refuse("expected an array of shape (frames, ", columns, ")");
+    return table.shape(0);
+}
+
+array<uint8_t> encode(const codebook& code, const array<int64_t>& ids)
+{
+    const py::ssize_t count = ids.size();
+    array<uint8_t> bits({ count, static_cast<py::ssize_t>(code.length()) });
+    uint8_t* out = bits.mutable_data();
+    const int64_t* in = ids.data();
+    interruptibly([&] {
+        for (py::ssize_t i = 0; i < count; ++i) {
+            if (i % 65536 == 0)
+                interruption_point();
+            const int64_t id = in[i];
+            code.check_id(id);
+            unpack(code.word_of(static_cast<int32_t>(id)), code.length(), out + i * code.length());
+        }
+    });
+    return bits;
+}
+
+array<limb> pack_frames(const codebook& code, const array<uint8_t>& bits)
+{
+    const py::ssize_t count = rows_of(bits, code.length());
+    array<limb> packed({ count, static_cast<py::ssize_t>(code.limbs()) });
+    limb* out = packed.mutable_data();
+    interruptibly([&] { pack(bits.data(), code.length(), count, out); });
+    return packed;
+}
+
+py::tuple decode_hard(const codebook& code, const array<limb>& frames, float min_confidence)
+{
+    const py::ssize_t count = rows_of(frames, code.limbs());
+    array<int32_t> message(count);
+    array<int32_t> level(count);
+    array<int32_t> distance(count);
+    array<float> confidence(count);
+    const hard_output out{ message.mutable_data(), level.mutable_data(), distance.mutable_data(),
+                           confidence.mutable_data() };
+    const limb* packed = frames.data();
+    interruptibly([&] {
+        const int limbs = code.limbs();
+        limb seen = 0;
+        for (py::ssize_t i = 1; i <= count; ++i)
+            seen |= packed[i * limbs - 1];
+        if ((seen & ~low_ones(code.length())[limbs - 1]) != 0)
+            refuse("a packed frame has more than ", code.length(), " bits");
+        code.decode_hard(packed, count, out, min_confidence);
+    });
+    return py::make_tuple(message, level, confidence, distance);
+}
+
+py::tuple scan(const codebook& code, const array<limb>& frames)
+{
+    const py::ssize_t count = rows_of(frames, code.limbs());
+    array<int32_t> message(count);
+    array<int32_t> distance(count);
+    int32_t* ids = message.mutable_data();
+    int32_t* distances = distance.mutable_data();
+    interruptibly([&] { code.scan(frames.data(), count, ids, distances); });
+    return py::make_tuple(message, distance);
+}
+
+py::tuple decode_soft(const codebook::sptr& code,
+                      const array<float>& samples,
+                      double isi,
+                      double edge,
+                      float min_confidence)
+{
+    const py::ssize_t count = rows_of(samples, code->length());
+    array<int32_t> message(count);
+    array<int32_t> level(count);
+    array<float> confidence(count);
+    const soft_output out{ message.mutable_data(), level.mutable_data(),
+                           confidence.mutable_data() };
+    interruptibly(
+        [&] { ml_decoder(code, isi, edge).decode(samples.data(), count, out, min_confidence); });
+    return py::make_tuple(message, level, confidence);
+}
+
+codebook::sptr from_texts(const std::vector<std::vector<std::string>>& words,
+                          const layout_tuples& layout)
+{
+    return interruptibly([&] { return std::make_shared<codebook>(words, to_layout(layout)); });
+}
+
+codebook::sptr from_packed(int length, const array<limb>& words, const layout_tuples& layout)
+{
+    return interruptibly([&] {
+        return std::make_shared<codebook>(
+            length, std::vector<limb>(words.data(), words.data() + words.size()),
+            to_layout(layout));
+    });
+}
+
+codebook::sptr
+baseline(const layout_tuples& layout, const std::vector<int>& corrects, int length, bool optimal)
+{
+    return interruptibly([&] {
+        return std::make_shared<tag_bch>(to_layout(layout), corrects, length,
+                                         optimal ? tag_kind::optimal : tag_kind::repetition);
+    });
+}
+
+py::list describe_levels(const codebook& code)
+{
+    py::list levels;
+    for (size_t i = 0; i < code.levels().size(); ++i) {
+        const level& l = code.levels()[i];
+        levels.append(py::make_tuple(l.name, l.size, l.first, l.corrects, l.distance,
+                                     py::tuple(py::cast(code.layout()[i].messages))));
+    }
+    return levels;
+}
+
+template <estimate (level_counts::*Rate)() const>
+py::tuple rate(const level_counts& counts)
+{
+    const estimate e = (counts.*Rate)();
+    return py::make_tuple(e.value, e.low, e.high);
+}
+
+void bind_counts(py::module_& module)
+{
+    py::class_<level_counts>(module, "LevelCounts", "What became of one level's frames.")
+        .def_readonly("level", &level_counts::level, "The level's index.")
+        .def_readonly("frames", &level_counts::frames, "Frames sent.")
+        .def_readonly("errors", &level_counts::errors, "Frames whose id was wrong or rejected.")
+        .def_readonly("wrong", &level_counts::wrong,
+                      "Wrong ids by the level they fell in; the last entry counts rejections.")
+        .def_property_readonly("bit_errors", &level_counts::bit_errors, "Wrong index bits.")
+        .def_property_readonly("level_errors", &level_counts::level_errors,
+                               "Frames rejected or decoded into another level.")
+        .def_property_readonly("ber", rate<&level_counts::ber>, "BER, and its 95% low and high.")
+        .def_property_readonly("mer", rate<&level_counts::mer>, "MER, and its 95% low and high.")
+        .def_property_readonly("gca", rate<&level_counts::gca>, "GCA, and its 95% low and high.")
+        .def("__add__", [](level_counts sum, const level_counts& more) { return sum += more; })
+        .def(py::pickle(
+            [](const level_counts& c) {
+                return std::tuple(c.level, c.index_bits, c.frames, c.errors, c.half_bit_errors,
+                                  c.half_bit_squares, c.wrong);
+            },
+            [](std::tuple<int, int, uint64_t, uint64_t, uint64_t, uint64_t, std::vector<uint64_t>>
+                   state) {
+                return std::apply([](auto&... fields) { return level_counts{ fields... }; }, state);
+            }));
+    module.def(
+        "proportion",
+        [](double events, double trials) {
+            const estimate e = proportion(events, trials);
+            return py::make_tuple(e.value, e.low, e.high);
+        },
+        "events"_a, "trials"_a, "A rate, and the low and high of Wilson's 95% interval.");
+}
+
+} // namespace
+
+void bind_codebook(py::module_& module)
+{
+    module.attr("MAX_LENGTH") = max_length;
+    module.attr("MAX_LEVELS") = max_levels;
+    module.attr("MAX_MESSAGES") = max_messages;
+
+    py::class_<codebook, codebook::sptr>(module, "Code",
+                                         "The compiled base of Codebook and TagBch.")
+        .def(py::init(&from_texts), "words"_a, "layout"_a)
+        .def(py::init(&from_packed), "length"_a, "packed"_a, "layout"_a)
+        .def(py::init(&baseline), "layout"_a, "corrects"_a, "length"_a, "optimal"_a)
+        .def_property_readonly("n", &codebook::length, "Bits a word.")
+        .def("__len__", &codebook::size)
+        .def("_encode", &encode)
+        .def("_pack", &pack_frames)
+        .def("_decode_hard", &decode_hard)
+        .def("_decode_soft", &decode_soft)
+        .def("_scan", &scan)
+        .def("_levels", &describe_levels)
+        .def("_distance", &codebook::distance)
+        .def("_fingerprint", &codebook::fingerprint)
+        .def("_find", &codebook::find)
+        .def("_name_of", &codebook::name_of)
+        .def("_tags",
+             [](const codebook& code) { return dynamic_cast<const tag_bch&>(code).tags(); })
+        .def("_packed", [](const codebook& code) {
+            return array<limb>({ code.size(), code.limbs() }, code.word_of(0));
+        });
+
+    module.def("most_bch_corrects", &tag_bch::most_corrects, "length"_a, "levels"_a, "size"_a,
+               "The most errors that a baseline level of this size can correct; -1 if none fits.");
+    module.def("simd_targets", &simd_targets,
+               "The instruction sets that the decoders can use here, the one in use first.");
+    module.def("use_simd_target", &use_simd_target, "name"_a,
+               "Make the decoders use one of simd_targets(); an empty name restores the best.");
+    bind_counts(module);
+}
+
+} // namespace gr::uep::bindings

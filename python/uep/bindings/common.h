@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "coding/interrupt.h"
+
+#include <pybind11/numpy.h>
+#include <pybind11/pybind11.h>
+#include <pybind11/stl.h>
+
+#include <chrono>
+
+namespace gr::uep::bindings {
+
+namespace py = pybind11;
+using namespace pybind11::literals;
+
+template <class Item>
+using array = py::array_t<Item, py::array::c_style>;
+
+void bind_codebook(py::module_& module);
+void bind_search(py::module_& module);
+void bind_simulation(py::module_& module);
+void bind_blocks(py::module_& module);
+void bind_link(py::module_& module);
+
+//! Runs `body` without the GIL. Now and then it looks for Ctrl-C and calls `tick`, which may raise.
+template <class Body>
+auto interruptibly(Body body, const py::object& tick = py::none())
+{
+    using clock = std::chrono::steady_clock;
+    constexpr std::chrono::milliseconds pause(50);
+    auto next = clock::now() + pause;
+    const interrupt_hook hook([&] {
+        if (clock::now() < next)
+            return;
+        const py::gil_scoped_acquire held;
+        if (PyErr_CheckSignals() != 0)
+            throw py::error_already_set();
+        if (!tick.is_none())
+            tick();
+        next = clock::now() + pause;
+    });
+    const py::gil_scoped_release released;
+    return body();
+}
+
+} // namespace gr::uep::bindings

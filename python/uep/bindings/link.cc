@@ -1,0 +1,108 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "block_class.h"
+
+#include <gnuradio/uep/front_end.h>
+#include <gnuradio/uep/receiver.h>
+#include <gnuradio/uep/transmitter.h>
+
+namespace gr::uep::bindings {
+namespace {
+
+void bind_transmitter(py::module_& module)
+{
+    const transmitter_options usual;
+    block_class<transmitter, gr::sync_block>(
+        module, "transmitter",
+        "Commands in on the 'commands' port as a name, id or PDU; LED samples out, without pause.")
+        .def(py::init([](const codebook::sptr& code, double samp_rate, double symbol_rate,
+                         float bias, float swing, size_t queue_size, double latency, int lead_in) {
+                 return transmitter::make(code, samp_rate, symbol_rate,
+                                          { bias, swing, queue_size, latency, lead_in });
+             }),
+             "code"_a, "samp_rate"_a, "symbol_rate"_a, "bias"_a = usual.bias,
+             "swing"_a = usual.swing, "queue_size"_a = usual.queue_size,
+             "latency"_a = usual.latency, "lead_in"_a = usual.lead_in)
+        .def("send", &transmitter::send, "id"_a, "Queue a command by its importance.")
+        .def("send_in_order", &transmitter::send_in_order, "ids"_a,
+             "Send these in the order given, in slots that the queue leaves free.")
+        .def("finish", &transmitter::finish, "tail"_a = 1,
+             "End the stream once nothing waits and `tail` more frames have gone out.")
+        .def("waiting", &transmitter::waiting, "Commands not yet sent.")
+        .def("dropped", &transmitter::dropped, "Commands dropped so far.")
+        .def("frame_shape", &transmitter::frame_shape, "Symbols in a frame, and slots in it.")
+        .def("set_bias", &transmitter::set_bias, "bias"_a, "Change the mid level.")
+        .def("set_swing", &transmitter::set_swing, "swing"_a, "Change lit less dark.");
+}
+
+void bind_receiver(py::module_& module)
+{
+    module.attr("DEFAULT_LINK_CONFIDENCE") = default_link_confidence;
+    block_class<receiver>(module, "receiver",
+                          "Photodiode samples in; messages out on 'commands' and 'status'.")
+        .def(py::init([](const codebook::sptr& code, double samp_rate, double symbol_rate,
+                         threshold least) {
+                 return receiver::make(code, samp_rate, symbol_rate, least.value_or(accept_all));
+             }),
+             "code"_a, "samp_rate"_a, "symbol_rate"_a, "min_confidence"_a = default_link_confidence)
+        .def(
+            "status",
+            [](const receiver& block) {
+                const link_status s = block.status();
+                return py::dict("state"_a = name_of(s.state), "time"_a = s.time,
+                                "snr_db"_a = s.snr_db, "swing"_a = s.swing, "isi"_a = s.isi,
+                                "clock_ppm"_a = s.clock_ppm);
+            },
+            "The state (searching, locked or mismatch) and the channel estimates.")
+        .def("rejected_slots", &receiver::rejected_slots, "Slots too doubtful to publish.")
+        .def("set_min_confidence", &set_threshold<receiver>, "min_confidence"_a,
+             "Reject slots under this many nats; None rejects nothing.");
+}
+
+void bind_front_end(py::module_& module)
+{
+    using options = front_end_options;
+    const options usual;
+    block_class<front_end> block(module, "front_end",
+                                 "A simulated LED, light path and photodiode amplifier.");
+    block.def(py::init([](double samp_rate, double clip_low, double clip_high, double led_bandwidth,
+                          double gain, double ambient, double hum, double hum_frequency,
+                          double ac_coupling, double clock_ppm, double noise, uint64_t seed) {
+                  return front_end::make(samp_rate,
+                                         { clip_low, clip_high, led_bandwidth, gain, ambient, hum,
+                                           hum_frequency, ac_coupling, clock_ppm, noise },
+                                         seed);
+              }),
+              "samp_rate"_a, py::kw_only(), "clip_low"_a = usual.clip_low,
+              "clip_high"_a = usual.clip_high, "led_bandwidth"_a = usual.led_bandwidth,
+              "gain"_a = usual.gain, "ambient"_a = usual.ambient, "hum"_a = usual.hum,
+              "hum_frequency"_a = usual.hum_frequency, "ac_coupling"_a = usual.ac_coupling,
+              "clock_ppm"_a = usual.clock_ppm, "noise"_a = usual.noise, "seed"_a = 1);
+    const std::initializer_list<std::pair<const char*, double options::*>> live{
+        { "set_clip_low", &options::clip_low },
+        { "set_clip_high", &options::clip_high },
+        { "set_led_bandwidth", &options::led_bandwidth },
+        { "set_gain", &options::gain },
+        { "set_ambient", &options::ambient },
+        { "set_hum", &options::hum },
+        { "set_hum_frequency", &options::hum_frequency },
+        { "set_ac_coupling", &options::ac_coupling },
+        { "set_clock_ppm", &options::clock_ppm },
+        { "set_noise", &options::noise },
+    };
+    for (const auto& setter : live)
+        block.def(
+            setter.first,
+            [option = setter.second](front_end& self, double value) { self.set(option, value); },
+            "value"_a, "Change this option while running.");
+}
+
+} // namespace
+
+void bind_link(py::module_& module)
+{
+    bind_transmitter(module);
+    bind_receiver(module);
+    bind_front_end(module);
+}
+
+} // namespace gr::uep::bindings

@@ -1,0 +1,156 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "common.h"
+
+#include "coding/bch.h"
+#include "coding/design_problem.h"
+#include "coding/hadamard.h"
+#include "coding/linear.h"
+#include "coding/mother_search.h"
+#include "coding/require.h"
+
+namespace gr::uep::bindings {
+namespace {
+
+//! Words cross as uint64 arrays of shape (words, limbs).
+std::vector<word> to_words(const array<limb>& packed)
+{
+    if (packed.ndim() != 2 || packed.shape(1) < 1 || packed.shape(1) > limbs_for(max_length))
+        refuse("expected packed words of shape (words, limbs)");
+    std::vector<word> words(packed.shape(0));
+    for (size_t i = 0; i < words.size(); ++i)
+        words[i] = load_word(packed.data(i), static_cast<int>(packed.shape(1)));
+    return words;
+}
+
+array<limb> to_array(const std::vector<word>& words, int length = max_length)
+{
+    const size_t limbs = limbs_for(length);
+    array<limb> packed({ words.size(), limbs });
+    for (size_t i = 0; i < words.size(); ++i)
+        std::copy_n(words[i].begin(), limbs, packed.mutable_data(i));
+    return packed;
+}
+
+design_problem make_problem(const word_shape& shape,
+                            const std::vector<size_t>& sizes,
+                            const std::vector<std::vector<int>>& required,
+                            const std::vector<array<limb>>& fixed,
+                            uint64_t seed,
+                            int64_t effort)
+{
+    design_problem problem{ shape, sizes, required, {}, seed, effort };
+    const auto fits = [&](const auto& row) { return row.size() == sizes.size(); };
+    if (sizes.empty() || !fits(fixed) || !fits(required) ||
+        !std::all_of(required.begin(), required.end(), fits))
+        refuse("sizes, distances and fixed words must cover the same levels");
+    for (const auto& words : fixed)
+        problem.fixed.push_back(to_words(words));
+    return problem;
+}
+
+template <class Search>
+py::list run_search(const design_problem& problem, const py::object& tick, Search search)
+{
+    py::list levels;
+    for (const auto& words : interruptibly(search, tick))
+        levels.append(to_array(words, problem.shape.length()));
+    return levels;
+}
+
+void bind_placement(py::module_& module)
+{
+    using pair = std::array<int, 2>;
+    py::class_<word_shape>(module, "WordShape", "Which single words a design may use.")
+        .def(py::init<int, pair, int, pair, pair>(), "length"_a, "weight"_a, "max_run"_a, "head"_a,
+             "tail"_a)
+        .def("count", &word_shape::count, "How many words are allowed.");
+
+    py::class_<design_problem>(module, "Problem", "What a search must find, and its effort.")
+        .def(py::init(&make_problem), "shape"_a, "sizes"_a, "required"_a, "fixed"_a, "seed"_a,
+             "effort"_a)
+        .def(
+            "accept_or_reject",
+            [](const design_problem& p, bool close_pairs, const py::object& tick) {
+                return run_search(p, tick, [&] { return accept_or_reject(p, close_pairs); });
+            },
+            "close_pairs"_a, "tick"_a, "The paper's search.")
+        .def(
+            "local_search",
+            [](const design_problem& p, const py::object& tick) {
+                return run_search(p, tick, [&] { return local_search(p); });
+            },
+            "tick"_a, "Flip bits of words in conflict until none is.")
+        .def(
+            "thin",
+            [](const design_problem& p, const array<limb>& rows, const array<limb>& cosets,
+               int distance, bool overlap, const py::object& tick) {
+                const mother_code mother{ to_words(rows), to_words(cosets), distance };
+                require_range("the mother's dimension", mother.rows.size(), 0, 28);
+                require_range("the number of cosets", mother.cosets.size(), 1, 4096);
+                return run_search(p, tick, [&] { return thin(p, mother, overlap); });
+            },
+            "rows"_a, "cosets"_a, "distance"_a, "overlap"_a, "tick"_a,
+            "Take words from a mother code.");
+}
+
+} // namespace
+
+void bind_search(py::module_& module)
+{
+    bind_placement(module);
+    module.attr("MAX_SYNDROME_BITS") = max_syndrome_bits;
+    module.def(
+        "bch_generator",
+        [](int length, int corrects) { return to_array({ bch(length, corrects).generator() }); },
+        "length"_a, "corrects"_a, "The generator polynomial, as one packed word.");
+    module.def(
+        "hadamard_code", [](int length, int size) { return to_array(hadamard_code(length, size)); },
+        "length"_a, "size"_a, "Hadamard codes side by side.");
+    module.def(
+        "lexicode",
+        [](int length, int parity_bits, int distance, const py::object& tick) {
+            return to_array(
+                interruptibly([&] { return lexicode(length, parity_bits, distance); }, tick));
+        },
+        "length"_a, "parity_bits"_a, "distance"_a, "tick"_a, "A lexicode's generator rows.");
+    module.def(
+        "far_cosets",
+        [](const array<limb>& rows, int length, size_t count, int distance, uint64_t seed,
+           int64_t effort, const py::object& tick) {
+            const auto basis = to_words(rows);
+            return to_array(interruptibly(
+                [&] { return far_cosets(basis, length, count, distance, seed, effort); }, tick));
+        },
+        "rows"_a, "length"_a, "count"_a, "distance"_a, "seed"_a, "effort"_a, "tick"_a,
+        "Cosets of a linear code that are far apart; none if not found.");
+    module.def(
+        "quasi_cyclic",
+        [](uint32_t check, int period, int blocks, int distance, uint64_t seed, int64_t effort,
+           const py::object& tick) {
+            return to_array(interruptibly(
+                [&] { return quasi_cyclic(check, period, blocks, distance, seed, effort); }, tick));
+        },
+        "check"_a, "period"_a, "blocks"_a, "distance"_a, "seed"_a, "effort"_a, "tick"_a,
+        "A quasi-cyclic code's generator rows; none if not found.");
+    module.def(
+        "span_of_differences",
+        [](const array<limb>& packed) {
+            const auto words = to_words(packed);
+            linear_span span;
+            for (const word& w : words)
+                span.add(w ^ words[0]);
+            return to_array(span.basis());
+        },
+        "words"_a, "A basis of the least linear code with a coset that holds all the words.");
+    module.def(
+        "least_weight",
+        [](const array<limb>& rows) {
+            const auto basis = to_words(rows);
+            require_range("the dimension", basis.size(), 0, 40);
+            return interruptibly(
+                [&] { return least_weight(basis, word{}, limbs_for(max_length)); });
+        },
+        "rows"_a, "The least distance of a linear code.");
+}
+
+} // namespace gr::uep::bindings

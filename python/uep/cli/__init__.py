@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The gr_uep command."""
+
+import importlib
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Sequence
+from types import FrameType
+
+import click
+
+from ..uep_python import version
+
+# Loaded on use, so that one command does not pay for another's imports.
+_MODULES = {
+    "reproduce": "measuring",
+    "design": "codebooks",
+    "inspect": "codebooks",
+    "export": "codebooks",
+    "simulate": "measuring",
+    "plot": "measuring",
+    "tx": "link",
+    "rx": "link",
+}
+
+
+@click.command("doctor")
+def _doctor() -> None:
+    """Check the installation, and say how to mend it."""
+    from .doctor import main
+
+    sys.exit(main())
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return [*_MODULES, "doctor"]
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in _MODULES:
+            return _doctor if cmd_name == "doctor" else None
+        module = importlib.import_module(f".{_MODULES[cmd_name]}", __name__)
+        command: click.Command = getattr(module, cmd_name)
+        return command
+
+
+@click.group(
+    cls=_Commands, context_settings={"help_option_names": ["-h", "--help"], "show_default": True}
+)
+@click.version_option(version, prog_name="gr-uep")
+def cli() -> None:
+    """Unequal error protection for commands sent by light."""
+
+
+def _fail(message: object, status: int = 1) -> int:
+    print("gr_uep: " + " ".join(str(message).split()), file=sys.stderr)
+    return status
+
+
+def _terminate(_signal: int, _frame: FrameType | None) -> None:
+    raise SystemExit(128 + signal.SIGTERM)  # unwinds, so that no scratch file is left
+
+
+def _show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
+    print(f"gr_uep: warning: {message}", file=sys.stderr)
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    """A user's mistake gives one line and a non-zero status."""
+    warnings.showwarning = _show_warning
+    signal.signal(signal.SIGTERM, _terminate)
+    arguments = list(sys.argv[1:] if arguments is None else arguments)
+    try:
+        cli.main(arguments or ["--help"], "gr_uep", standalone_mode=False)
+    except click.UsageError as error:
+        command = error.ctx.command_path if error.ctx else "gr_uep"
+        return _fail(f"{error.format_message()} See '{command} --help'.", 2)
+    except (click.Abort, KeyboardInterrupt):
+        return _fail("interrupted", 128 + signal.SIGINT)
+    except (ValueError, click.ClickException) as error:
+        return _fail(error)
+    except OSError as error:
+        where = f"{os.fsdecode(error.filename)}: " if error.filename else ""
+        return _fail(f"{where}{error.strerror or error}")
+    except MemoryError:
+        return _fail("out of memory; ask for less, or allow more")
+    return 0

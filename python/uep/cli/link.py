@@ -1,0 +1,179 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""tx and rx."""
+
+import json
+import os
+import re
+import stat
+import sys
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from typing import Any, TextIO, TypeVar
+
+import click
+
+from ..codebook import Codebook
+from ..errors import InputError
+from ..files.text import decode_text, read_text, reading
+from ..link.commands import parse_command, parse_commands
+from ..link.devices import Tuning, is_device
+from ..link.receiving import Event, Listener
+from ..link.sending import Sender
+from ..loading import load
+from ..uep_python import DEFAULT_LINK_CONFIDENCE
+from .common import FILE, code_option
+
+Command = TypeVar("Command", bound=Callable[..., None])
+
+_RATE = click.FloatRange(1e-3, 1e12)
+_ENDPOINTS = (
+    "A .wav, .sigmf-meta, .sigmf, raw complex64 (.cf32) or raw float32 file; or audio:NAME, "
+    "soapy:driver=NAME or uhd:ARGS."
+)
+
+
+def _link_options(command: Command) -> Command:
+    for option in (
+        click.option("--antenna", help="The radio's port."),
+        click.option("--gain", type=float, help="The radio's gain in dB."),
+        click.option(
+            "--freq", type=float, default=0.0, metavar="HZ", help="The radio's centre frequency."
+        ),
+        click.option(
+            "--subcarrier",
+            type=float,
+            metavar="HZ",
+            help="A tone to key, where DC is out of reach.",
+        ),
+        click.option("--symbol-rate", type=_RATE, required=True, metavar="HZ"),
+        code_option,
+    ):
+        command = option(command)
+    return command
+
+
+def _tuning(target: str, options: dict[str, Any]) -> Tuning:
+    tuning = Tuning(*(options.pop(key) for key in ("freq", "gain", "antenna")))
+    looks_like_device = re.fullmatch(r"(\w+:|driver=)[^/]*|audio|soapy|uhd", target)
+    if not is_device(target) and looks_like_device and not os.path.exists(target):
+        raise InputError(
+            f"'{target}' names no device: use audio:NAME, soapy:driver=NAME or uhd:ARGS, "
+            f"or ./{target} for a file"
+        )
+    if not is_device(target) and tuning != Tuning():
+        raise InputError("--freq, --gain and --antenna are for radios, not files")
+    return tuning
+
+
+@contextmanager
+def _own_stdout() -> Iterator[TextIO]:
+    """GNU Radio and device drivers log to stdout, which here is for results alone."""
+    sys.stdout.flush()
+    with os.fdopen(os.dup(1), "w") as results:
+        os.dup2(2, 1)
+        yield results
+
+
+def _live_commands(code: Codebook, source: Path | None) -> Iterator[int]:
+    """A typing mistake must not put the lamp out, so a bad line is only reported."""
+    with open(0 if source is None else source, "rb", buffering=0, closefd=bool(source)) as lines:
+        for number, line in enumerate(lines, 1):
+            try:
+                if (id_ := parse_command(code, line.decode(errors="replace"), number)) is not None:
+                    yield id_
+            except InputError as error:
+                warnings.warn(str(error), stacklevel=1)
+
+
+@click.command()
+@_link_options
+@click.option("--samp-rate", type=_RATE, required=True, metavar="HZ")
+@click.option(
+    "--input", "source", type=FILE, help="One command name or id a line. [default: stdin]"
+)
+@click.option("--to", "target", required=True, metavar="FILE|DEVICE", help=_ENDPOINTS)
+@click.option("--bias", type=float, help="The mid level. [default: 0 for sound, else swing / 2]")
+@click.option("--swing", type=float, help="Lit less dark. [default: 1; 0.7 for radios]")
+def tx(code: str, source: Path | None, target: str, **options: Any) -> None:
+    """Send commands to a file or a device.
+
+    A list goes out in order. Commands typed or piped to a device go by importance, and the lamp
+    stays lit until the input ends.
+    """
+    tuning = _tuning(target, options)
+    sender = Sender(load(code), tuning=tuning, **options)
+    source = None if source == Path("-") else source
+    with reading(source or "stdin"):
+        live = is_device(target) and not stat.S_ISREG(os.stat(source or 0).st_mode)
+        text = "" if live else read_text(source) if source else decode_text(sys.stdin.buffer.read())
+        ids = parse_commands(sender.code, text)
+    if is_device(target):
+        with _own_stdout():
+            sender.to_device(_live_commands(sender.code, source) if live else ids, target)
+    elif source and source.resolve() == Path(target).resolve():
+        raise InputError(f"{target} is the input; name another file to write")
+    else:
+        sender.to_file(ids, Path(target))
+
+
+def _status_text(status: Event) -> str:
+    text = f"{status['time']:.3f} s: {status['state']}"
+    return f"{text}, Es/N0 {status['snr_db']:.1f} dB" if status["state"] == "locked" else text
+
+
+def _command_json(command: Event) -> str:
+    rounding = {"time": 9, "confidence": 1, "snr_db": 1}
+    keys = ("time", "id", "message", "level", "level_index", "confidence", "snr_db")
+    return json.dumps(
+        {k: round(command[k], rounding[k]) if k in rounding else command[k] for k in keys}
+    )
+
+
+@click.command()
+@_link_options
+@click.option("--samp-rate", type=_RATE, metavar="HZ", help="Not needed for a file that states it.")
+@click.option("--from", "target", required=True, metavar="FILE|DEVICE", help=_ENDPOINTS)
+@click.option("--channel", type=int, help="A file's channel, from 0. [default: the best]")
+@click.option(
+    "--max-offset",
+    type=float,
+    metavar="HZ",
+    help="Subcarrier error to allow. [default: symbol rate / 2]",
+)
+@click.option(
+    "--min-confidence",
+    type=float,
+    default=DEFAULT_LINK_CONFIDENCE,
+    help="In nats; -inf rejects nothing.",
+)
+@click.option(
+    "--duration", type=click.FloatRange(0, 1e9), metavar="SECONDS", help="Stop after so long."
+)
+def rx(code: str, target: str, channel: int | None, duration: float | None, **options: Any) -> None:
+    """Print one JSON object for each command received."""
+    tuning = _tuning(target, options)
+    listener = Listener(load(code), tuning=tuning, **options)
+    if is_device(target):
+        if channel:
+            raise InputError("--channel is for files; a device's first channel is used")
+        events = listener.from_device(target, duration)
+    else:
+        events = listener.from_file(Path(target), channel, duration)
+
+    states = ["searching"]
+    ending = suppress(KeyboardInterrupt) if is_device(target) else suppress()
+    with _own_stdout() as results, closing(events), ending:
+        for event in events:
+            if "state" not in event:
+                print(_command_json(event), file=results, flush=True)
+            elif event["state"] != states[-1]:
+                states = [*{*states}, event["state"]]
+                click.echo(_status_text(event), err=True)
+    if "locked" not in states and "mismatch" in states:
+        raise InputError(f"the sender uses a different codebook than {code}; load the sender's")
+    if "locked" not in states:
+        warnings.warn(
+            "no signal was found; check the rates, the subcarrier and the wiring", stacklevel=1
+        )

@@ -1,0 +1,130 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""reproduce, simulate and plot."""
+
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+import click
+
+from ..baseline import TAG_KINDS, TagBch
+from ..files.text import check_writable
+from ..loading import load
+from ..plots import check_plot_path, plot_curves
+from ..simulate import simulate as run_sweep
+from ..simulate import sweep_points
+from ..simulate.overlay import read_curves
+from ..simulate.reproduce import DEFAULT_FRAMES, SWEEPS, Experiment
+from ..simulate.results import Result
+from ..simulate.settings import DECODERS, METHODS, Settings
+from .common import FILE, code_option, progress_bar
+
+_METRICS = ("mer", "ber", "gca", "level_error", "rejection")
+_CELL = 14
+
+
+@click.command()
+@click.option("--out", type=FILE, default="results", help="The folder for CSV, plots and tables.")
+@click.option(
+    "--frames",
+    type=click.IntRange(1000, 2**50),
+    default=DEFAULT_FRAMES,
+    help="Most frames a point.",
+)
+@click.option("--long", is_flag=True, help="Ten times the frames.")
+@click.option("--seed", type=click.IntRange(0, 2**22), default=1)
+def reproduce(out: Path, frames: int, long: bool, seed: int) -> None:
+    """Run the paper's experiment in flowgraphs, and draw its four figures."""
+    out.mkdir(parents=True, exist_ok=True)
+    check_writable(out / "summary.md")
+    with progress_bar(sum(map(len, SWEEPS.values()))) as bar:
+        summary = Experiment(frames * (10 if long else 1), seed).run(out, bar.update)
+    click.echo(summary, nl=False)
+    click.echo(f"Plots, CSV files and these tables are in {out}", err=True)
+
+
+def _mer_cell(result: Result) -> str:
+    mer = result.mer
+    if mer.value == 0:
+        return f"<{mer.high:.1e}"
+    return f"{mer.value:.2e} {min(100 * (mer.high - mer.value) / mer.value, 999):3.0f}%"
+
+
+@click.command()
+@code_option
+@click.option(
+    "--esn0", required=True, metavar="FROM:TO:STEP", help="In dB; or one value, or a list."
+)
+@click.option("--isi", default="0", metavar="H", help="One value, a comma list or a range.")
+@click.option("--decoder", type=click.Choice(DECODERS), default=Settings.decoder)
+@click.option("--scheme", type=click.Choice(["layered", "tag-bch"]), default="layered")
+@click.option(
+    "--tags", type=click.Choice(TAG_KINDS), default="optimal", help="The baseline's tags."
+)
+@click.option(
+    "--weaken", is_flag=True, help="Let the baseline correct less where no BCH word can match."
+)
+@click.option("--method", type=click.Choice(METHODS), default=Settings.method)
+@click.option("--seed", type=int, default=Settings.seed)
+@click.option(
+    "--min-errors", type=float, default=Settings.min_errors, metavar="N", help="Stop a level here,"
+)
+@click.option(
+    "--max-frames", type=float, metavar="N", help="or here. [default: 1e7, less for large codes]"
+)
+@click.option(
+    "--samples", type=int, default=Settings.samples, help="The rare-event method's effort."
+)
+@click.option("--threshold", type=float, help="For hard decisions. [default: 0.5 + h]")
+@click.option("--min-confidence", type=float, help="Reject frames under this confidence.")
+@click.option("--workers", type=int, help="Threads. [default: one a core]")
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+@click.option("--out", type=FILE, required=True, help="The CSV file; resumed if it exists.")
+@click.option("--overwrite", is_flag=True, help="Start afresh instead of resuming.")
+def simulate(code: str, scheme: str, tags: str, weaken: bool, **options: Any) -> None:
+    """Measure each level's error rates over Es/N0 and ISI."""
+    codebook = load(code)
+    if scheme == "tag-bch":
+        codebook = TagBch.matching(codebook, tags, weaken)
+    widths = [max(_CELL, len(level.name) + 4) for level in codebook.levels]
+    names = [f"MER {level.name}" for level in codebook.levels]
+    header = [f"{'Es/N0':>7} {'h':>6}  " + "  ".join(map(str.rjust, names, widths))]
+    points = len(sweep_points(options["esn0"], options["isi"]))
+
+    with ExitStack() as stack:
+        bar = None
+
+        def show(results: list[Result]) -> None:
+            nonlocal bar
+            bar = bar or stack.enter_context(progress_bar(points))
+            cells = "  ".join(map(str.rjust, map(_mer_cell, results), widths))
+            header.append(f"{results[0].esn0_db:7g} {results[0].isi:6g}  {cells}")
+            bar.write("\n".join(header), sys.stdout)
+            sys.stdout.flush()
+            header.clear()
+            bar.update()
+
+        run_sweep(codebook, on_point=show, **options)
+
+
+@click.command()
+@click.argument("results", type=FILE, nargs=-1, required=True)
+@click.option("-o", "--out", type=FILE, required=True, help="A PNG, SVG or PDF file.")
+@click.option("--metric", type=click.Choice(_METRICS), default="mer")
+@click.option("--taken-for", metavar="LEVEL", help="Draw the rate of false messages of this level.")
+@click.option("--level", "levels", multiple=True, help="Draw just this level; may be repeated.")
+@click.option("--title", default="")
+def plot(
+    results: tuple[Path, ...],
+    out: Path,
+    metric: str,
+    taken_for: str | None,
+    levels: tuple[str, ...],
+    title: str,
+) -> None:
+    """Draw result files together, with their intervals."""
+    check_plot_path(out)
+    metric = metric if taken_for is None else f"to[{taken_for}]"
+    curves, axis = read_curves(results, metric, levels)
+    plot_curves(curves, axis, metric, title, out)

@@ -1,0 +1,230 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Codebooks, with NumPy encoders and decoders."""
+
+import math
+import operator
+import unicodedata
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import uep_python as native
+from .errors import InputError, brief, suggestion
+from .files.codebook_file import StoredCodebook, StoredLevel, format_json
+from .files.fields import name_text
+from .files.text import PathLike, write_text
+from .packed import Packed
+from .spec import Spec
+
+Layout = list[tuple[str, int, Sequence[str]]]
+
+
+@dataclass(frozen=True)
+class Level:
+    """A level as measured."""
+
+    name: str
+    size: int
+    first: int
+    """The id of its first message."""
+    corrects: int
+    """Errors that decode_hard is sure to correct."""
+    distance: int
+    """The least distance to any other word of any level."""
+    messages: tuple[str, ...]
+    """The names that were given; the messages past them are unnamed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Decoded:
+    """One entry a frame. A rejected frame has message and level -1."""
+
+    message: NDArray[np.int32]
+    level: NDArray[np.int32]
+    confidence: NDArray[np.float32]
+    """By how much the runner-up is further: at least, in bits (hard); squared distance (soft)."""
+
+
+@dataclass(frozen=True, eq=False)
+class HardDecoded(Decoded):
+    distance: NDArray[np.int32]
+    """Bits in which the frame differs from the chosen word."""
+
+
+def rejection_threshold(min_confidence: float | None) -> float:
+    return -math.inf if min_confidence is None else min_confidence
+
+
+class Codebook(native.Code):
+    """Words in levels of importance. Get one from uep.load, uep.design or from_words."""
+
+    promise: Spec | None = None
+    """The spec that the codebook was designed to, if any."""
+    made: dict[str, Any] | None = None
+    """How the words were found, if known."""
+
+    @staticmethod
+    def from_words(
+        words: Iterable[Iterable[str]],
+        names: Sequence[str] | None = None,
+        messages: Sequence[Sequence[str] | None] | None = None,
+    ) -> "Codebook":
+        """From bit strings, a list a level, least important first. `names` names the levels."""
+        levels = [level if isinstance(level, str) else list(level) for level in words]
+        if any(isinstance(v, str) or not all(isinstance(w, str) for w in v) for v in levels):
+            raise TypeError('words must be a list of bit strings a level, like [["00"], ["11"]]')
+        return Codebook(levels, named_layout([len(level) for level in levels], names, messages))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.fingerprint}: {len(self)} messages of {self.n} bits>"
+
+    def __reduce__(self) -> tuple[Callable[..., "Codebook"], tuple[Any, ...], dict[str, Any]]:
+        state = {"promise": self.promise, "made": self.made}
+        return Codebook, (self.n, self.packed(), self.layout()), state
+
+    @cached_property
+    def levels(self) -> tuple[Level, ...]:
+        return tuple(Level(*fields) for fields in self._levels())
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash of the length, the level sizes and the words in order. Names do not count."""
+        return f"{self._fingerprint():016x}"
+
+    def layout(self) -> Layout:
+        """Each level's name, size and message names."""
+        return [(level.name, level.size, level.messages) for level in self.levels]
+
+    def packed(self) -> Packed:
+        """All words by id, as uint64 [messages, limbs] with the least significant limb first."""
+        return self._packed()
+
+    def bits(self) -> NDArray[np.uint8]:
+        """All words by id, as uint8 [messages, n]."""
+        return self.encode(np.arange(len(self)))
+
+    def words(self) -> list[list[str]]:
+        """All words as bit strings, a list a level."""
+        text = (self.bits() + ord("0")).tobytes().decode()
+        every = [text[start : start + self.n] for start in range(0, len(text), self.n)]
+        return [every[level.first : level.first + level.size] for level in self.levels]
+
+    def distances(self) -> NDArray[np.int64]:
+        """Least distances, levels x levels. A one-word level has n + 1 on the diagonal."""
+        count = range(len(self.levels))
+        return np.array([[self._distance(p, q) for q in count] for p in count], np.int64)
+
+    @cached_property
+    def _ids_by_folded_name(self) -> dict[str, list[int]]:
+        ids: dict[str, list[int]] = {}
+        for level in self.levels:
+            for id_, name in enumerate(level.messages, level.first):
+                ids.setdefault(name.casefold(), []).append(id_)
+        return ids
+
+    def id_of(self, name: str) -> int:
+        """The id of a message. Letter case matters only between names that differ in no more."""
+        if not isinstance(name, str):
+            raise TypeError(f"a message's name is text, not {type(name).__name__}")
+        name = unicodedata.normalize("NFC", name.encode(errors="replace").decode())
+        if (id_ := self._find(name)) is not None:
+            return id_
+        if len(ids := self._ids_by_folded_name.get(name.casefold(), [])) == 1:
+            return ids[0]
+        named = [message for level in self.levels for message in level.messages]
+        known = named or [self.name_of(level.first) for level in self.levels]
+        raise InputError(f"unknown message {brief(name)}{suggestion(name, known)}")
+
+    def name_of(self, message: int) -> str:
+        """The name of an id. An unnamed message is called after its level and index: "A.3"."""
+        self._check_id(operator.index(message))
+        return self._name_of(operator.index(message))
+
+    def _check_id(self, id_: int) -> None:
+        if not 0 <= id_ < len(self):
+            raise InputError(
+                f"message id {brief(id_)} is out of range: this code has ids 0 to {len(self) - 1}"
+            )
+
+    def encode(self, ids: ArrayLike) -> NDArray[np.uint8]:
+        """The words of the ids, as uint8 [frames, n]."""
+        given = np.atleast_1d(ids)
+        if given.ndim != 1:
+            raise InputError(f"ids must have shape (frames,), not {given.shape}")
+        if given.size and given.dtype.kind not in "iu":
+            raise TypeError(f"ids must be integers, not {given.dtype}; id_of turns a name into one")
+        if given.size and given.dtype == np.uint64:
+            self._check_id(int(given.max()))
+        return self._encode(np.ascontiguousarray(given, np.int64))
+
+    def pack(self, bits: ArrayLike) -> Packed:
+        """Frames in either form that decode_hard takes, as uint64 [frames, limbs]."""
+        frames = np.asarray(bits)
+        if frames.ndim == 1 and frames.dtype == np.uint64 and self.n <= 64:
+            return np.require(frames, requirements="CA").reshape(-1, 1)
+        self._check_shape(frames, ", or packed uint64 (frames,)" if self.n <= 64 else "")
+        if frames.dtype.kind not in "biu":
+            raise TypeError(f"bits must be integers, not {frames.dtype}; decode_soft takes floats")
+        if frames.size and (frames.max() > 1 or (frames.dtype.kind == "i" and frames.min() < 0)):
+            raise InputError("bits must be 0 or 1")
+        return self._pack(np.ascontiguousarray(frames, np.uint8))
+
+    def _check_shape(self, frames: NDArray[Any], alternative: str = "") -> None:
+        if frames.ndim != 2 or frames.shape[1] != self.n:
+            raise InputError(
+                f"expected shape (frames, {self.n}){alternative}, not {frames.dtype} {frames.shape}"
+            )
+
+    def decode_hard(self, bits: ArrayLike, min_confidence: float | None = None) -> HardDecoded:
+        """Decodes uint8 [frames, n], or packed uint64 [frames] where n <= 64.
+
+        Frames under `min_confidence` are rejected. At 1, just those within their level's
+        guaranteed radius pass.
+        """
+        return HardDecoded(*self._decode_hard(self.pack(bits), rejection_threshold(min_confidence)))
+
+    def decode_soft(
+        self, y: ArrayLike, isi: float = 0.0, edge: float = 0.5, min_confidence: float | None = None
+    ) -> Decoded:
+        """Decodes intensities [frames, n] to the word whose image under the ISI model is nearest.
+
+        `edge` is the intensity assumed beside the frame. Frames under `min_confidence`, and frames
+        that hold NaN or infinity, are rejected.
+        """
+        frames = np.asarray(y)
+        self._check_shape(frames)
+        if frames.dtype.kind not in "biuf":
+            raise TypeError(f"intensities must be real numbers, not {frames.dtype}")
+        with np.errstate(over="ignore"):
+            samples = np.require(frames, np.float32, "CA")
+        return Decoded(*self._decode_soft(samples, isi, edge, rejection_threshold(min_confidence)))
+
+    def save(self, path: PathLike) -> None:
+        """Writes the codebook as JSON, whole or not at all."""
+        levels = [
+            StoredLevel(level.name, words, list(level.messages))
+            for level, words in zip(self.levels, self.words(), strict=True)
+        ]
+        write_text(path, format_json(StoredCodebook(levels, self.promise, self.made or {})))
+
+
+def named_layout(
+    sizes: Sequence[int],
+    names: Sequence[str] | None,
+    messages: Sequence[Sequence[str] | None] | None,
+) -> Layout:
+    for what, given in (("names", names), ("messages", messages)):
+        if given is not None and len(given) != len(sizes):
+            raise InputError(f"there are {len(sizes)} levels but {what} for {len(given)}")
+    return [
+        (
+            name_text(names[i], "a level's name") if names else "",
+            size,
+            [name_text(m, "a message's name") for m in (messages and messages[i]) or ()],
+        )
+        for i, size in enumerate(sizes)
+    ]

@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Questions that take many attempts: how short, how strong, and what comes nearest."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+from ..codebook import Codebook
+from ..spec import LevelSpec, Spec
+from .attempt import Designer
+from .bounds import broken_bound
+
+Found = tuple[Spec, Codebook]
+
+
+def _push(designer: Designer, spec_at: Callable[[int], Spec], steps: int) -> Iterator[Found]:
+    """Yields ever harder specs that were met, among steps 1 to `steps`, by galloping bisection."""
+    reached, failed, stride = 0, steps + 1, 1
+    while failed - reached > 1:
+        step = min(reached + stride, (reached + failed) // 2)
+        if (code := designer.attempt(spec_at(step))) is None:
+            failed = step
+        else:
+            reached, stride = step, 2 * stride
+            yield spec_at(step), code
+
+
+def shortest_fit(designer: Designer, spec: Spec) -> Found | None:
+    """The shortest codebook found, up to the spec's length."""
+    specs = [replace(spec, length=n) for n in range(1, spec.length + 1)]
+    while specs and broken_bound(specs[0]):
+        del specs[0]
+    # Long words are not always easier, since weight is absolute, so gallop up from the bound.
+    failed, stride = -1, 4
+    while failed < len(specs) - 1:
+        at = min(failed + stride, len(specs) - 1)
+        if (code := designer.attempt(specs[at])) is not None:
+            shorter = specs[failed + 1 : at + 1][::-1]
+            return [(specs[at], code), *_push(designer, shorter.__getitem__, len(shorter) - 1)][-1]
+        failed, stride = at, 2 * stride
+    return None
+
+
+def stronger(designer: Designer, spec: Spec, ceilings: list[int] | None = None) -> Iterator[Found]:
+    """Raises each level's radius as far as it goes, the most important first."""
+    for index in reversed(range(len(spec.levels))):
+        distances = [level.distance for level in spec.levels]
+        ceiling = ceilings[index] if ceilings else min(distances[index + 1 :], default=spec.length)
+
+        def raised(step: int, spec: Spec = spec, index: int = index, top: int = ceiling) -> Spec:
+            distances = [level.distance for level in spec.levels]
+            distances[index] = min(2 * (spec.levels[index].corrects + step) + 1, top)
+            return spec.with_distances(distances)
+
+        steps = (ceiling - 1) // 2 - spec.levels[index].corrects
+        steps += bool(ceilings) and ceiling % 2 == 0 and ceiling > distances[index]
+        for found in _push(designer, raised, steps):
+            spec = found[0]
+            yield found
+
+
+def nearer(designer: Designer, spec: Spec) -> Iterator[Found]:
+    """Weakens every level until a codebook is found, then restores what can be."""
+    asked = [level.distance for level in spec.levels]
+    cut = 0
+    while cut < max(asked):
+        cut += max(2, cut)
+        weaker = spec.with_distances([max(distance - cut, 1) for distance in asked])
+        if (code := designer.attempt(weaker)) is not None:
+            yield weaker, code
+            yield from stronger(designer, weaker, asked)
+            return
+
+
+def best_equal_protection(
+    code: Codebook, progress: Callable[[str], None] | None = None
+) -> Codebook:
+    """The best one-level code found with the same length, size and promised weights and runs."""
+    least = min(min(level.distance for level in code.levels), code.n)
+    levels = (LevelSpec("all", len(code), least),)
+    spec = Spec(code.n, levels)
+    if code.promise:
+        spec = replace(spec, weight=code.promise.weight, max_run=code.promise.max_run)
+    designer = Designer(progress=progress)
+    steps = code.n - least
+    found = [best for _, best in _push(designer, lambda s: spec.with_distances([least + s]), steps)]
+    return found[-1] if found else Codebook(code.n, code.packed(), [("all", len(code), ())])

@@ -1,0 +1,134 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Specs from YAML, from a CSV of commands, or from a dict."""
+
+import os
+from collections import Counter
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, brief, suggestion
+from ..spec import LevelSpec, Spec
+from ..uep_python import MAX_LENGTH, MAX_LEVELS, MAX_MESSAGES
+from .fields import a_list, known_keys, name_text, whole_number
+from .table import read_table
+from .text import PathLike, read_text, reading
+from .yaml_text import parse_yaml
+
+SpecSource = Spec | Mapping[str, Any] | PathLike
+
+TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
+_KEYS = ("length", "levels", "inter_level", "separation", "weight", "max_run", "seed")
+_LEVEL_KEYS = ("name", "size", "messages", "corrects", "distance")
+_RULES = ("basic", "strong")
+
+
+def _default_name(index: int) -> str:
+    return ("" if index < 26 else chr(64 + index // 26)) + chr(65 + index % 26)
+
+
+def _level(index: int, given: object) -> LevelSpec:
+    keys = known_keys(given, f"level {index + 1}", _LEVEL_KEYS)
+    name = name_text(keys.get("name", _default_name(index)), f"the name of level {index + 1}")
+    where = f"level {name}"
+    listed = a_list(keys.get("messages", []), f"{where}: messages")
+    if "size" not in keys and not listed:
+        raise InputError(f"{where} is empty: give it a size or a list of messages")
+    size = whole_number(keys.get("size", len(listed)), f"{where}: size", 1, MAX_MESSAGES)
+    if size < len(listed):
+        raise InputError(f"{where} has size {size} but lists {len(listed)} messages")
+    messages = tuple(name_text(message, f"{where}: a message") for message in listed)
+
+    if "corrects" not in keys and "distance" not in keys:
+        raise InputError(f"{where} needs 'corrects' or 'distance'")
+    corrects = whole_number(keys.get("corrects", 0), f"{where}: corrects", 0, MAX_LENGTH)
+    least = keys.get("distance", 2 * corrects + 1)
+    distance = whole_number(least, f"{where}: distance", 1, 2 * MAX_LENGTH + 1)
+    if "corrects" in keys and (distance - 1) // 2 != corrects:
+        raise InputError(f"{where}: corrects {corrects} and distance {distance} differ; keep one")
+    return LevelSpec(name, size, distance, messages)
+
+
+def _weight(given: object) -> tuple[int, int]:
+    ends = list(given) if isinstance(given, list | tuple) else [given]
+    if len(ends) not in (1, 2):
+        raise InputError("weight must be one number or a pair [least, most]")
+    low, high = (whole_number(end, "weight", 0, MAX_LENGTH) for end in (ends[0], ends[-1]))
+    if low > high:
+        raise InputError(f"weight [{low}, {high}] is backward; put the least first")
+    return low, high
+
+
+def _refuse_repeats(names: list[str], what: str) -> None:
+    for name, count in Counter(names).most_common(1):
+        if count > 1:
+            raise InputError(f"duplicate {what} {brief(name)}")
+
+
+def spec_from_dict(given: object, overrides: Mapping[str, object] | None = None) -> Spec:
+    keys = known_keys(given, "the spec", _KEYS) | known_keys(overrides or {}, "the options", _KEYS)
+    if "length" not in keys:
+        raise InputError("the spec has no length: give 'length', --length or --shortest")
+    length = whole_number(keys["length"], "length", 1, MAX_LENGTH)
+    listed = a_list(keys.get("levels", []), "levels")
+    whole_number(len(listed), "the number of levels", 1, MAX_LEVELS)
+    levels = tuple(_level(index, level) for index, level in enumerate(listed))
+    whole_number(sum(level.size for level in levels), "the number of messages", 1, MAX_MESSAGES)
+    _refuse_repeats([level.name for level in levels], "level name")
+    _refuse_repeats([name for level in levels for name in level.messages], "message name")
+    rule = name_text(keys.get("inter_level", "basic"), "inter_level").lower()
+    if rule not in _RULES:
+        raise InputError(
+            f"inter_level is basic or strong, not {brief(rule)}{suggestion(rule, _RULES)}"
+        )
+    return Spec(
+        length,
+        levels,
+        rule,
+        whole_number(keys.get("separation", 0), "separation", 0, MAX_LENGTH),
+        _weight(keys["weight"]) if "weight" in keys else None,
+        whole_number(keys["max_run"], "max_run", 1, 2 * MAX_LENGTH) if "max_run" in keys else None,
+        whole_number(keys.get("seed", 1), "seed", 0, 2**64 - 1),
+    )
+
+
+def _levels_of_commands(text: str) -> list[dict[str, Any]]:
+    levels: dict[str, dict[str, Any]] = {}
+    lines: dict[str, int] = {}
+    for line, row in read_table(text, ("message", "level", "corrects")):
+        message = name_text(row["message"], f"line {line}: the message")
+        if lines.setdefault(message, line) != line:
+            raise InputError(f"line {line}: duplicate of line {lines[message]}, {brief(message)}")
+        whole_number(len(lines), "the number of messages", 1, MAX_MESSAGES)
+        name = name_text(row["level"], f"line {line}: the level")
+        level = levels.setdefault(name.casefold(), {"name": name, "messages": []})
+        level["messages"].append(message)
+        if row["corrects"] or "corrects" not in level:
+            corrects = whole_number(row["corrects"], f"line {line}: corrects", 0, MAX_LENGTH)
+            if level.setdefault("corrects", corrects) != corrects:
+                raise InputError(
+                    f"line {line}: level {name} corrects {corrects} here but {level['corrects']} "
+                    "above; give a level one value"
+                )
+    if not levels:
+        raise InputError("there are no commands under the header")
+    numbered = all(name.isdecimal() for name in levels)
+    return sorted(levels.values(), key=lambda v: (v["corrects"], numbered and int(v["name"])))
+
+
+def read_spec(source: SpecSource, **overrides: object) -> Spec:
+    """A checked spec. `overrides` that are not None take the place of the source's keys."""
+    if isinstance(source, Spec):
+        keys = source.as_dict()
+        for level, original in zip(keys["levels"], source.levels, strict=True):
+            level["messages"] = original.messages
+        source = keys
+    if isinstance(source, Mapping):
+        return spec_from_dict(source, overrides)
+    if not isinstance(source, str | os.PathLike):
+        raise TypeError(f"a spec is a file's path or a dict, not {type(source).__name__}")
+    with reading(source):
+        text = read_text(source)
+        if Path(source).suffix.lower() in TABLE_SUFFIXES:
+            return spec_from_dict({"levels": _levels_of_commands(text)}, overrides)
+        return spec_from_dict(parse_yaml(text), overrides)

@@ -1,0 +1,96 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The one place where text is decoded, and where files are written whole or not at all."""
+
+import codecs
+import os
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from ..errors import InputError, MissingFileError
+
+PathLike = str | os.PathLike[str]
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def decode_text(data: bytes) -> str:
+    """UTF-8, or UTF-16 or UTF-32 with a byte-order mark. Lines come to end in a line feed."""
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    try:
+        text = data.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"line {line} is not {encoding.upper()}; save the file as UTF-8") from None
+    if "\0" in text:
+        raise InputError("this is not a text file in UTF-8; save it as plain text in UTF-8")
+    return text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def read_text(path: PathLike, most_megabytes: int = 64) -> str:
+    data = bytearray()
+    with open(path, "rb") as file:
+        while chunk := file.read(1 << 20):
+            data += chunk
+            if len(data) > most_megabytes << 20:
+                raise InputError(f"the file is past the limit of {most_megabytes} MB")
+    return decode_text(bytes(data))
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[None]:
+    """Puts the file's name before any complaint about it."""
+    try:
+        yield
+    except FileNotFoundError as error:
+        raise MissingFileError(f"{error.filename or os.fspath(path)}: no such file") from None
+    except OSError as error:
+        raise InputError(f"{os.fspath(path)}: {error.strerror or error}") from None
+    except ValueError as error:
+        raise InputError(f"{os.fspath(path)}: {error}") from None
+
+
+def check_writable(path: PathLike) -> None:
+    """For use before long work, so that its result has somewhere to go."""
+    target = Path(path).resolve()
+    if target.is_dir():
+        raise InputError(f"cannot write {path}: it is a folder; name a file")
+    if not target.parent.is_dir():
+        raise InputError(f"cannot write {path}: its folder does not exist; create it first")
+    if not _is_stream(Path(path)) and not os.access(target.parent, os.W_OK):
+        raise InputError(f"cannot write {path}: its folder is read-only; choose another")
+
+
+def _is_stream(path: Path) -> bool:
+    return path.exists() and not path.is_file()
+
+
+@contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """Yields a scratch path that takes the place of `path` only if all goes well."""
+    check_writable(path)
+    if _is_stream(Path(path)):  # a pipe or a device must not be renamed over
+        yield Path(path)
+        return
+    target = Path(path).resolve()
+    scratch = target.with_name(f".{secrets.token_hex(6)}.part{target.suffix}")
+    try:
+        yield scratch
+        with scratch.open("rb") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            scratch.chmod(target.stat().st_mode)
+        scratch.replace(target)
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def write_text(path: PathLike, text: str) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(text.encode())

@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A subcarrier for radios that cannot reach DC, from stock blocks."""
+
+import mmap
+
+from gnuradio import analog, blocks, fft, filter, gr
+
+from ..errors import InputError
+
+_PASSBAND = 0.75  # symbol rates on each side of the subcarrier
+
+
+def _check(samp_rate: float, frequency: float, reach: float) -> None:
+    if not (frequency != 0 and abs(frequency) + reach < samp_rate / 2):
+        raise InputError(
+            f"a subcarrier of {frequency:g} Hz does not fit a sample rate of {samp_rate:g}: keep it "
+            f"above 0 and below {samp_rate / 2 - reach:g} Hz"
+        )
+
+
+def _ports(size: int) -> gr.io_signature:
+    return gr.io_signature(1, 1, size)
+
+
+def keep_buffer_short(block: gr.block, item_size: int) -> None:
+    """An urgent command waits behind every full buffer on its way out."""
+    block.set_max_output_buffer(max(1024, mmap.PAGESIZE // item_size))
+
+
+class subcarrier_modulator(gr.hier_block2):  # type: ignore[misc]
+    """Keys a complex tone of `frequency` Hz with the transmitter's samples."""
+
+    def __init__(self, samp_rate: float, frequency: float) -> None:
+        _check(samp_rate, frequency, 0)
+        super().__init__(
+            "subcarrier_modulator", _ports(gr.sizeof_float), _ports(gr.sizeof_gr_complex)
+        )
+        self._samp_rate = samp_rate
+        self._tone = analog.sig_source_c(samp_rate, analog.GR_COS_WAVE, frequency, 1.0)
+        widen, mixer = blocks.float_to_complex(), blocks.multiply_cc()
+        for block in (widen, mixer):
+            keep_buffer_short(block, gr.sizeof_gr_complex)
+        self.connect(self, widen, mixer, self)
+        self.connect(self._tone, (mixer, 1))
+
+    def set_frequency(self, frequency: float) -> None:
+        _check(self._samp_rate, frequency, 0)
+        self._tone.set_frequency(frequency)
+
+
+class subcarrier_demodulator(gr.hier_block2):  # type: ignore[misc]
+    """The envelope of the subcarrier, at samp_rate / decimation. It needs no carrier lock.
+
+    `max_offset` is the frequency error to allow, in Hz (default: half the symbol rate). More of
+    it lets more noise in. A `decimation` of 0 picks about 8 samples a symbol; see `output_rate`.
+    """
+
+    def __init__(
+        self,
+        samp_rate: float,
+        symbol_rate: float,
+        frequency: float,
+        max_offset: float | None = None,
+        decimation: int = 1,
+    ) -> None:
+        if not symbol_rate > 0 or decimation < 0 or not (max_offset or 0) >= 0:
+            raise InputError("the symbol rate, decimation and frequency offset cannot be negative")
+        self._cutoff = _PASSBAND * symbol_rate + (
+            symbol_rate / 2 if max_offset is None else max_offset
+        )
+        self._samp_rate = samp_rate
+        _check(samp_rate, frequency, self._cutoff)
+        decimation = decimation or max(int(samp_rate / (6.4 * self._cutoff)), 1)
+        super().__init__(
+            "subcarrier_demodulator", _ports(gr.sizeof_gr_complex), _ports(gr.sizeof_float)
+        )
+        self.output_rate = samp_rate / decimation
+        taps = filter.firdes.low_pass(
+            1, samp_rate, self._cutoff, self._cutoff / 2, fft.window.WIN_HAMMING
+        )
+        self._tuner = filter.freq_xlating_fir_filter_ccf(decimation, taps, frequency, samp_rate)
+        self.connect(self, self._tuner, blocks.complex_to_mag(), self)
+
+    def set_frequency(self, frequency: float) -> None:
+        _check(self._samp_rate, frequency, self._cutoff)
+        self._tuner.set_center_freq(frequency)

@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Figures. Matplotlib loads only when one is drawn."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .codebook import Codebook
+from .errors import InputError
+from .files.text import check_writable, replacing
+
+FORMATS = (".png", ".svg", ".pdf")
+_AXES = {
+    "esn0_db": "Es/N0 (dB)",
+    "isi": "ISI coefficient h",
+    "ber": "Bit error rate",
+    "mer": "Message error rate",
+    "gca": "Group classification accuracy",
+    "level_error": "Level error rate (1 - GCA)",
+    "rejection": "Rejection rate",
+}
+# Okabe and Ito's colours, which stay apart for colour-blind readers.
+_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
+_LINES = ("-", "--", ":", "-.")
+_MARKERS = "osD^PX*"
+
+
+@dataclass(frozen=True)
+class Curve:
+    series: str
+    level: str
+    points: list[tuple[float, float, float, float]]
+    """x, the rate, and its interval's low and high."""
+
+
+def check_plot_path(path: Path) -> None:
+    if path.suffix.lower() not in FORMATS:
+        raise InputError(f"cannot draw {path}: name a file that ends in {', '.join(FORMATS)}")
+    check_writable(path)
+
+
+def _plain(text: str) -> str:
+    """Users' text is neither mathematics nor control codes."""
+    return re.sub(r"[\x00-\x1f]", " ", text).replace("$", r"\$")
+
+
+@contextmanager
+def _figure(path: Path, size: tuple[float, float]) -> Iterator[Any]:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    check_plot_path(path)
+    with matplotlib.rc_context({"text.usetex": False, "svg.fonttype": "none"}):
+        figure = Figure(figsize=size, dpi=120, layout="constrained")
+        yield figure
+        with replacing(path) as scratch:
+            figure.savefig(scratch, format=path.suffix[1:].lower())
+
+
+def _draw(axes: Any, curve: Curve, logarithmic: bool, style: dict[str, Any]) -> bool:
+    """Returns whether a point with no errors was drawn as a bound."""
+    x, rate, low, high = np.array(sorted(curve.points)).reshape(-1, 4).T
+    clean = rate == (0 if logarithmic else 1)
+    seen = np.isfinite(rate) & ~clean
+    bars = np.nan_to_num([rate - low, high - rate]).clip(0)[:, seen]
+    axes.errorbar(x[seen], rate[seen], bars, markersize=4, linewidth=1.3, elinewidth=0.8, **style)
+    axes.plot(
+        x[clean],
+        (high if logarithmic else low)[clean],
+        linestyle="none",
+        marker="v" if logarithmic else "^",
+        markersize=5,
+        markerfacecolor="none",
+        color=style["color"],
+    )
+    return bool(clean.any())
+
+
+def plot_curves(curves: Sequence[Curve], x: str, metric: str, title: str, path: Path) -> None:
+    """Colour tells the level and the line tells the series, unless there is just one level."""
+    from matplotlib.lines import Line2D
+
+    series = list(dict.fromkeys(curve.series for curve in curves))
+    levels = list(dict.fromkeys(curve.level for curve in curves))
+    logarithmic = metric != "gca"
+
+    def colour(index: int) -> str:
+        return _COLOURS[index % len(_COLOURS)]
+
+    def line(index: int) -> dict[str, Any]:
+        return {"linestyle": _LINES[index % len(_LINES)], "marker": _MARKERS[index % len(_MARKERS)]}
+
+    by_level = len(levels) > 1
+    with _figure(path, (9, 5)) as figure:
+        axes = figure.add_subplot(yscale="log" if logarithmic else "linear")
+        bounded = False
+        for curve in curves:
+            which = series.index(curve.series)
+            style = line(which) | {
+                "color": colour(levels.index(curve.level) if by_level else which)
+            }
+            bounded |= _draw(axes, curve, logarithmic, style)
+        keys = [
+            (f"Level {v}", Line2D([], [], color=colour(i), linewidth=5))
+            for i, v in enumerate(levels)
+        ]
+        keys = keys if by_level else [(f"Level {levels[0]}:", Line2D([], [], linestyle="none"))]
+        for i, name in enumerate(series):
+            shade = "0.25" if by_level else colour(i)
+            keys.append((name, Line2D([], [], color=shade, markersize=4, **line(i))))
+        if bounded:
+            mark = Line2D(
+                [], [], color="0.25", linestyle="none", marker="v" if logarithmic else "^"
+            )
+            mark.set_markerfacecolor("none")
+            keys.append(("no errors: 95% bound", mark))
+        legend = axes.legend(
+            [handle for _, handle in keys],
+            ["x"] * len(keys),
+            loc="upper left",
+            bbox_to_anchor=(1.01, 1),
+            title="Bars: 95% intervals",
+            handlelength=3,
+        )
+        for text, (label, _) in zip(legend.get_texts(), keys, strict=True):
+            text.set_text(_plain(label))  # a label given with a leading _ would be dropped
+        label = _AXES.get(metric, f"Share taken for a wrong message of level {metric[3:-1]}")
+        axes.set(xlabel=_AXES[x], ylabel=_plain(label), title=_plain(title))
+        axes.grid(alpha=0.3)
+        if logarithmic:
+            bottom, top = axes.get_ylim()
+            axes.set_ylim(max(bottom, 1e-16 if top > 1e-12 else 0), min(top, 1.5))
+
+
+def plot_distances(code: Codebook, path: Path) -> None:
+    distances = np.ma.masked_greater(code.distances(), code.n)
+    names = [_plain(level.name) for level in code.levels]
+    side = max(4.5, 0.3 * len(names))
+    with _figure(path, (side + 1.3, side)) as figure:
+        axes = figure.add_subplot(xlabel="Level", ylabel="Level")
+        axes.set_title(f"Least distances, {len(code)} words of {code.n} bits")
+        image = axes.imshow(distances, cmap="Blues", vmin=0, vmax=max(distances.filled(1).max(), 1))
+        figure.colorbar(image, label="Hamming distance")
+        slanted = {"rotation": 40, "ha": "right"} if max(map(len, names)) > 3 else {}
+        axes.set_xticks(range(len(names)), names, **slanted)
+        axes.set_yticks(range(len(names)), names)
+        for (p, q), distance in np.ndenumerate(distances.filled(0)):
+            shade = "white" if image.norm(distance) > 0.55 else "black"
+            axes.text(q, p, distance or "-", ha="center", va="center", color=shade)

@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Curves read back from result files, to be drawn together."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+from ..errors import InputError, brief, suggestion
+from ..files.table import read_table
+from ..files.text import read_text, reading
+from ..plots import Curve
+
+_SETUP = ("scheme", "tags", "decoder", "method")
+_UNITS = {"esn0_db": "Es/N0 = {:g} dB", "isi": "h = {:g}"}
+
+
+def _number(cell: str, line: int, column: str) -> float:
+    try:
+        return float(cell.replace(",", ".").replace("\u2212", "-") or "nan")
+    except ValueError:
+        raise InputError(f"line {line}: {column} is {brief(cell)}, not a number") from None
+
+
+def parse_rows(text: str, metric: str) -> list[tuple[dict[str, str], dict[str, float]]]:
+    """Each row's text cells, and its point, value, low and high."""
+    rate = metric.casefold()
+    ends = {"low": f"{rate}_low", "high": f"{rate}_high"}
+    numbers = {"esn0_db": "esn0_db", "isi": "isi", "value": rate} | ends
+    table = read_table(text, ("level", "esn0_db", "isi", rate), (*ends.values(), *_SETUP))
+    rows = [(row, {k: _number(row[c], line, c) for k, c in numbers.items()}) for line, row in table]
+    if not rows:
+        raise InputError("it holds no results")
+    if not all(math.isfinite(row[axis]) for _, row in rows for axis in _UNITS):
+        raise InputError("a row lacks its esn0_db or isi")
+    return rows
+
+
+def read_curves(
+    paths: Sequence[Path], metric: str, levels: Sequence[str]
+) -> tuple[list[Curve], str]:
+    """The files' curves, and the column that belongs on the x axis."""
+    files = {}
+    for path in paths:
+        with reading(path):
+            files[path] = parse_rows(read_text(path), metric)
+    every = [row for rows in files.values() for row in rows]
+    known = {cells["level"] for cells, _ in every}
+    for level in levels:
+        if level not in known:
+            raise InputError(f"no file has the level {brief(level)}{suggestion(level, known)}")
+    values = {axis: {numbers[axis] for _, numbers in every} for axis in _UNITS}
+    axis, other = sorted(_UNITS, key=lambda name: -len(values[name]))
+    unique_stems = len({path.stem for path in files}) == len(files)
+
+    curves: dict[tuple[str, str], Curve] = {}
+    for path, rows in files.items():
+        varying = [key for key in _SETUP if len({cells[key] for cells, _ in rows}) > 1]
+        for cells, numbers in rows:
+            if levels and cells["level"] not in levels:
+                continue
+            parts = [path.stem if unique_stems else str(path), *(cells[key] for key in varying)]
+            parts += [_UNITS[other].format(numbers[other])] * (len(values[other]) > 1)
+            key = (", ".join(filter(None, parts)), cells["level"])
+            point = (numbers[axis], numbers["value"], numbers["low"], numbers["high"])
+            curves.setdefault(key, Curve(*key, [])).points.append(point)
+    return list(curves.values()), axis

@@ -1,0 +1,127 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Results as CSV, a row for each point and level."""
+
+import csv
+import io
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import asdict
+from itertools import groupby
+
+from ..baseline import TagBch
+from ..codebook import Codebook
+from ..errors import InputError
+from ..files.table import as_text_cell, format_rows
+from ..files.text import PathLike, check_writable, read_text, reading, write_text
+from ..uep_python import version
+from .results import Estimate, Result
+from .settings import Point, Settings
+
+_RATES = ("ber", "mer", "gca", "level_error", "rejection")
+_ENDS = ("", "_low", "_high")
+
+
+def describe(code: Codebook) -> dict[str, object]:
+    """The columns that say what was measured."""
+    tags = code.tags if isinstance(code, TagBch) else None
+    radii = "/".join(map(str, code.bch_corrects)) if isinstance(code, TagBch) else None
+    return {
+        "scheme": "tag-bch" if tags else "layered",
+        "tags": tags,
+        "bch_corrects": radii,
+        "fingerprint": code.fingerprint,
+        "version": version,
+    }
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        return as_text_cell(value)
+    return "" if value is None or (isinstance(value, float) and math.isnan(value)) else str(value)
+
+
+def _row(result: Result, provenance: Mapping[str, object]) -> dict[str, str]:
+    row: dict[str, object] = {
+        key: provenance[key] for key in ("scheme", "tags", "decoder", "method")
+    }
+    row |= {key: getattr(result, key) for key in ("esn0_db", "isi", "level", "frames", "errors")}
+    rates = {name: getattr(result, name) for name in _RATES}
+    for name, rate in (rates | {f"to[{v}]": rate for v, rate in result.confusion.items()}).items():
+        row |= {name + end: value for end, value in zip(_ENDS, rate, strict=True)}
+    row |= {"radius_bound": result.radius_bound, "union_bound": result.union_bound, **provenance}
+    return {key: _cell(value) for key, value in row.items()}
+
+
+def write_results(path: PathLike, rows: Sequence[tuple[Result, Mapping[str, object]]]) -> None:
+    cells = [_row(*row) for row in rows]
+    write_text(path, format_rows([list(cells[0]), *(list(row.values()) for row in cells)]))
+
+
+def _result(row: Mapping[str, str], level: str, code: Codebook) -> Result:
+    def number(column: str) -> float:
+        return float(row[column] or "nan")
+
+    def rate(name: str) -> Estimate:
+        return Estimate(*(number(name + end) for end in _ENDS))
+
+    return Result(
+        number("esn0_db"),
+        number("isi"),
+        level,
+        int(row["frames"]),
+        int(row["errors"]) if row["errors"] else None,
+        rate("ber"),
+        rate("mer"),
+        rate("level_error"),
+        rate("rejection"),
+        {other.name: rate(f"to[{other.name}]") for other in code.levels},
+        number("radius_bound"),
+        number("union_bound"),
+    )
+
+
+class SweepFile:
+    """A sweep's CSV. It is replaced whole after each point, so a kill never tears it."""
+
+    def __init__(self, path: PathLike, code: Codebook, settings: Settings) -> None:
+        check_writable(path)
+        self._path = path
+        self._code = code
+        self._provenance = describe(code) | asdict(settings)
+
+    def save(self, finished: Sequence[Sequence[Result]]) -> None:
+        write_results(self._path, [(r, self._provenance) for point in finished for r in point])
+
+    def resume(self, points: Sequence[Point]) -> dict[Point, list[Result]]:
+        """The points that an earlier run finished. A run with other settings is refused."""
+        if not os.path.isfile(self._path):
+            return {}
+        with reading(self._path):
+            try:
+                finished = self._parse(read_text(self._path))
+                if finished.keys() - set(points):
+                    raise InputError("it holds points that this sweep does not")
+            except (ValueError, KeyError, csv.Error) as error:
+                cause = error if isinstance(error, InputError) else "it is not this sweep's file"
+                raise InputError(
+                    f"cannot resume: {cause}; use the same settings, another file or --overwrite"
+                ) from None
+        return finished
+
+    def _parse(self, text: str) -> dict[Point, list[Result]]:
+        reader = csv.DictReader(io.StringIO(text[: text.rfind("\n") + 1] or text), restval="")
+        rows = list(reader)
+        if text and not self._provenance.keys() <= set(reader.fieldnames or ()):
+            raise KeyError
+        for row in rows:
+            for key, value in self._provenance.items():
+                if row[key] != _cell(value):
+                    raise InputError(f"it was made with {key} '{row[key]}', not '{_cell(value)}'")
+        finished = {}
+        for point, group in groupby(rows, lambda r: Point(float(r["esn0_db"]), float(r["isi"]))):
+            pairs = zip(group, self._code.levels, strict=False)
+            results = [_result(row, level.name, self._code) for row, level in pairs]
+            if len(results) == len(self._code.levels):
+                finished[point] = results
+        return finished

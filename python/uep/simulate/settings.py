@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a sweep is asked to measure."""
+
+import hashlib
+import math
+from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import uep_python as native
+from ..baseline import TagBch
+from ..codebook import Codebook, rejection_threshold
+from ..errors import InputError, brief
+from ..files.fields import whole_number
+
+DECODERS = ("hard", "soft")
+METHODS = ("monte-carlo", "rare-event")
+_MOST_POINTS = 10_000
+
+
+def noise_sigma(esn0_db: float) -> float:
+    """The noise's standard deviation, where a lit symbol is 1."""
+    return math.sqrt(1 / (2 * 10 ** (esn0_db / 10)))
+
+
+def _parse_range(text: str, what: str) -> list[float]:
+    try:
+        numbers = [Decimal(part) for part in text.split(":")]
+    except InvalidOperation:
+        numbers = []
+    if len(numbers) not in (1, 3) or not all(n.is_finite() and abs(n) < 1e6 for n in numbers):
+        raise InputError(f"{what} is a number, a comma list or FROM:TO:STEP, not {brief(text)}")
+    if len(numbers) == 1:
+        return [float(numbers[0])]
+    start, stop, step = numbers
+    if abs(step) < 1e-9 or not 0 <= (stop - start) / step < _MOST_POINTS:
+        raise InputError(
+            f"{what} {brief(text)}: the step must lead from FROM to TO in under {_MOST_POINTS} points"
+        )
+    return [float(start + i * step) for i in range(int((stop - start) / step) + 1)]
+
+
+def parse_values(given: ArrayLike, what: str, low: float, high: float) -> list[float]:
+    """From numbers, or from text: one value, a comma list or an inclusive range."""
+    if isinstance(given, str):
+        values = [value for part in given.split(",") for value in _parse_range(part, what)]
+    else:
+        values = np.ravel(np.asarray(given, float)).tolist()
+    if not values or not all(low <= value <= high for value in values):
+        raise InputError(f"{what} needs one or more values from {low:g} to {high:g}")
+    return list(dict.fromkeys(value + 0.0 for value in values))
+
+
+@dataclass(frozen=True)
+class Point:
+    esn0_db: float
+    isi: float
+
+
+@dataclass(frozen=True)
+class Settings:
+    """All that fixes a point's result, besides the code and the point."""
+
+    decoder: str = "hard"
+    method: str = "monte-carlo"
+    seed: int = 1
+    min_errors: int = 200
+    max_frames: int = 10_000_000
+    samples: int = 256
+    threshold: float | None = None
+    min_confidence: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value, known in (
+            ("decoder", self.decoder, DECODERS),
+            ("method", self.method, METHODS),
+        ):
+            if value not in known:
+                raise InputError(f"{name} must be {' or '.join(known)}, not {brief(value)}")
+        limits = {"seed": (0, 2**64 - 1), "min_errors": (1, 2**62), "max_frames": (1, 2**62)}
+        for name, (low, high) in (limits | {"samples": (1, 1 << 15)}).items():
+            object.__setattr__(self, name, whole_number(getattr(self, name), name, low, high))
+        if self.threshold is not None and (
+            self.decoder == "soft" or not abs(self.threshold) <= 100
+        ):
+            raise InputError("a threshold is a number from -100 to 100, for the hard decoder only")
+        if self.min_confidence is not None and math.isnan(self.min_confidence):
+            raise InputError("min_confidence must be a number, not NaN")
+
+    def errors_are_pairwise(self, code: Codebook) -> bool:
+        """Whether a frame is lost just when some other word is nearer."""
+        algebraic = isinstance(code, TagBch) and self.decoder == "hard"
+        return self.min_confidence is None and not algebraic
+
+    def weight_decides(self, point: Point) -> bool:
+        """Whether all error patterns of one weight are equally likely."""
+        return self.decoder == "hard" and point.isi == 0 and self.threshold in (None, 0.5)
+
+    def trial(self, code: Codebook, point: Point, level: int) -> native.Trial:
+        # Each point and level has its own noise, whatever else the sweep holds.
+        key = hashlib.sha256(f"{self.seed} {point.esn0_db!r} {point.isi!r} {level}".encode())
+        return native.Trial(
+            code,
+            level,
+            noise_sigma(point.esn0_db),
+            point.isi,
+            0.5 + point.isi if self.threshold is None else self.threshold,
+            self.decoder == "soft",
+            rejection_threshold(self.min_confidence),
+            int.from_bytes(key.digest()[:8], "big"),
+        )
