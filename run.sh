@@ -8,13 +8,7 @@ fi
 root=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
 build=$root/build
 
-packages=(
-    g++ cmake ninja-build pkg-config gnuradio gnuradio-dev libhwy-dev pybind11-dev python3-dev
-    python3-numpy python3-scipy python3-matplotlib python3-yaml python3-click python3-tqdm
-    python3-soundfile libsoapysdr-dev
-    python3-pytest python3-pytest-timeout python3-pytest-xdist python3-hypothesis
-    python3-distributed
-)
+packages=(--build libsoapysdr-dev python3-{pytest,pytest-timeout,pytest-xdist,hypothesis,distributed})
 case $(basename "$1") in
 gnuradio-companion) packages+=(gir1.2-gtk-3.0 librsvg2-common adwaita-icon-theme) ;;
 esac

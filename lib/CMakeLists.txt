@@ -22,6 +22,7 @@ find_package(Gnuradio 3.10 REQUIRED)
 file(GLOB block_sources CONFIGURE_DEPENDS blocks/*.cc)
 add_library(gnuradio-uep SHARED ${block_sources})
 target_link_libraries(gnuradio-uep PUBLIC gnuradio::gnuradio-runtime PRIVATE uep-core)
+target_compile_features(gnuradio-uep PUBLIC cxx_std_17)
 target_include_directories(gnuradio-uep PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
                                                $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 # GNU Radio's headers take far longer to compile than the blocks do, so they are read once.

@@ -7,7 +7,6 @@ from typing import Any
 from .codebook import Codebook, named_layout
 from .errors import InputError, brief
 from .files.fields import whole_number
-from .files.text import PathLike
 from .uep_python import MAX_LENGTH, MAX_MESSAGES, most_bch_corrects
 
 TAG_KINDS = ("optimal", "repetition")
@@ -18,8 +17,10 @@ class TagBch(Codebook):
 
     decode_hard reads the tag, then runs that level's algebraic decoder. decode_soft, which has no
     algebraic form, is maximum likelihood over the same words. A level's `corrects` is the lesser
-    of its BCH radius and its tag's.
+    of its BCH radius and its tag's. Saved, it loads as a Codebook, with the nearest-group decoder.
     """
+
+    _KIND = "tag+BCH"
 
     def __init__(
         self,
@@ -74,7 +75,3 @@ class TagBch(Codebook):
     def as_codebook(self) -> Codebook:
         """The same words under the nearest-group decoder."""
         return Codebook(self.n, self.packed(), self.layout())
-
-    def save(self, path: PathLike) -> None:
-        """Writes the words. They load as a Codebook, with the nearest-group decoder."""
-        super().save(path)

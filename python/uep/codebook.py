@@ -62,6 +62,8 @@ def rejection_threshold(min_confidence: float | None) -> float:
 class Codebook(native.Code):
     """Words in levels of importance. Get one from uep.load, uep.design or from_words."""
 
+    _KIND = "layered"
+
     promise: Spec | None = None
     """The spec that the codebook was designed to, if any."""
     made: dict[str, Any] | None = None
@@ -81,6 +83,10 @@ class Codebook(native.Code):
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.fingerprint}: {len(self)} messages of {self.n} bits>"
+
+    def __str__(self) -> str:
+        """Short enough for a block's face in GNU Radio Companion."""
+        return f"{self._KIND}, {len(self)} x {self.n} bits"
 
     def __reduce__(self) -> tuple[Callable[..., "Codebook"], tuple[Any, ...], dict[str, Any]]:
         state = {"promise": self.promise, "made": self.made}

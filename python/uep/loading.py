@@ -2,6 +2,7 @@
 """Codebooks from presets and files, measured again on the way in."""
 
 import os
+from functools import lru_cache
 from pathlib import Path
 
 from .codebook import Codebook
@@ -19,11 +20,15 @@ def presets() -> list[str]:
     return sorted(path.stem for path in PRESET_FOLDER.glob("*.json"))
 
 
+def _path_of(source: PathLike) -> Path:
+    return PRESET_FOLDER / f"{source}.json" if source in presets() else Path(source).expanduser()
+
+
 def load(source: PathLike) -> Codebook:
     """A preset by name, a codebook file, or a CSV with the columns level, codeword and message."""
     if not isinstance(source, str | os.PathLike):
         raise TypeError(f"load needs a preset's name or a path, not {type(source).__name__}")
-    path = PRESET_FOLDER / f"{source}.json" if source in presets() else Path(source).expanduser()
+    path = _path_of(source)
     if not os.fspath(source) or not os.path.exists(path):
         raise MissingFileError(
             f"'{os.fspath(source)}' is neither a file nor a preset ({', '.join(presets())})"
@@ -41,3 +46,16 @@ def load(source: PathLike) -> Codebook:
             raise InputError(f"the codebook breaks its own promise: {problem}")
     code.promise, code.made = stored.promise, stored.made
     return code
+
+
+@lru_cache(maxsize=8)
+def _load_version(source: str, _identity: tuple[int, ...]) -> Codebook:
+    return load(source)
+
+
+def load_cached(source: str) -> Codebook:
+    """For GNU Radio Companion, which evaluates every variable again after each edit."""
+    if not (path := _path_of(source)).is_file():
+        return load(source)
+    status = path.stat()
+    return _load_version(source, (status.st_ino, status.st_size, status.st_mtime_ns))

@@ -2,7 +2,7 @@
 """What can be measured of a codebook's words, and whether they keep a promise."""
 
 from dataclasses import dataclass
-from itertools import combinations
+from itertools import combinations, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,7 +29,7 @@ def _longest_by_value(columns: NDArray[np.uint8]) -> tuple[int, tuple[int, int]]
     """The longest run anywhere, and of each bit value at the last column."""
     run = np.ones(columns.shape[1], np.uint16)
     longest = 1
-    for previous, column in zip(columns, columns[1:], strict=False):
+    for previous, column in pairwise(columns):
         run *= previous == column
         run += 1
         longest = max(longest, int(run.max()))

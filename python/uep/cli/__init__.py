@@ -84,6 +84,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         where = f"{os.fsdecode(error.filename)}: " if error.filename else ""
         return _fail(f"{where}{error.strerror or error}")
+    except ImportError as error:
+        return _fail(f"{error}; 'gr_uep doctor' says what to install")
     except MemoryError:
         return _fail("out of memory; ask for less, or allow more")
     return 0

@@ -5,8 +5,8 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import count
 from pathlib import Path
-from typing import Any
 
 import click
 from tqdm import tqdm
@@ -19,15 +19,9 @@ code_option = click.option(
 )
 
 
-def progress_bar(total: int) -> Any:
-    """Where stderr is a log, not a screen, it is written to seldom."""
-    pause = 0.1 if sys.stderr.isatty() else _LOG_PAUSE
-    return tqdm(total=total, unit="point", file=sys.stderr, mininterval=pause, leave=False)
-
-
 @contextmanager
 def status_line() -> Iterator[Callable[[str], None]]:
-    """Shows what a search is doing, once it has taken long enough to wonder."""
+    """Shows what is going on, once it has taken long enough to wonder."""
     start = time.monotonic()
     due = start + 1
     on_screen = sys.stderr.isatty()
@@ -46,6 +40,24 @@ def status_line() -> Iterator[Callable[[str], None]]:
     finally:
         if on_screen:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def progress_bar(total: int) -> Iterator[Callable[[], object]]:
+    """Yields a function to call after each point. A log gets a line now and then, not a bar."""
+    if sys.stderr.isatty():
+        with tqdm(total=total, unit="point", file=sys.stderr, leave=False) as bar:
+            yield bar.update
+        return
+    done = count(1)
+    with status_line() as show:
+        yield lambda: show(f"{next(done)} of {total} points done")
+
+
+def print_row(row: str) -> None:
+    """Prints to stdout without tearing a progress bar."""
+    tqdm.write(row, sys.stdout)
+    sys.stdout.flush()
 
 
 def aligned(rows: Sequence[Sequence[object]]) -> str:

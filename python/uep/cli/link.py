@@ -8,7 +8,7 @@ import stat
 import sys
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, TextIO, TypeVar
 
@@ -163,7 +163,7 @@ def rx(code: str, target: str, channel: int | None, duration: float | None, **op
         events = listener.from_file(Path(target), channel, duration)
 
     states = ["searching"]
-    ending = suppress(KeyboardInterrupt) if is_device(target) else suppress()
+    ending = suppress(KeyboardInterrupt) if is_device(target) else nullcontext()
     with _own_stdout() as results, closing(events), ending:
         for event in events:
             if "state" not in event:

@@ -1,8 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """reproduce, simulate and plot."""
 
-import sys
-from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +16,10 @@ from ..simulate.overlay import read_curves
 from ..simulate.reproduce import DEFAULT_FRAMES, SWEEPS, Experiment
 from ..simulate.results import Result
 from ..simulate.settings import DECODERS, METHODS, Settings
-from .common import FILE, code_option, progress_bar
+from .common import FILE, code_option, print_row, progress_bar
 
 _METRICS = ("mer", "ber", "gca", "level_error", "rejection")
-_CELL = 14
+_CELL = 16
 
 
 @click.command()
@@ -38,8 +36,8 @@ def reproduce(out: Path, frames: int, long: bool, seed: int) -> None:
     """Run the paper's experiment in flowgraphs, and draw its four figures."""
     out.mkdir(parents=True, exist_ok=True)
     check_writable(out / "summary.md")
-    with progress_bar(sum(map(len, SWEEPS.values()))) as bar:
-        summary = Experiment(frames * (10 if long else 1), seed).run(out, bar.update)
+    with progress_bar(sum(map(len, SWEEPS.values()))) as advance:
+        summary = Experiment(frames * (10 if long else 1), seed).run(out, advance)
     click.echo(summary, nl=False)
     click.echo(f"Plots, CSV files and these tables are in {out}", err=True)
 
@@ -48,7 +46,8 @@ def _mer_cell(result: Result) -> str:
     mer = result.mer
     if mer.value == 0:
         return f"<{mer.high:.1e}"
-    return f"{mer.value:.2e} {min(100 * (mer.high - mer.value) / mer.value, 999):3.0f}%"
+    margin = min(100 * (mer.high - mer.value) / mer.value, 999)
+    return f"{mer.value:.2e} +-{margin:3.{int(margin < 9.95)}f}%"
 
 
 @click.command()
@@ -92,18 +91,13 @@ def simulate(code: str, scheme: str, tags: str, weaken: bool, **options: Any) ->
     header = [f"{'Es/N0':>7} {'h':>6}  " + "  ".join(map(str.rjust, names, widths))]
     points = len(sweep_points(options["esn0"], options["isi"]))
 
-    with ExitStack() as stack:
-        bar = None
+    with progress_bar(points) as advance:
 
         def show(results: list[Result]) -> None:
-            nonlocal bar
-            bar = bar or stack.enter_context(progress_bar(points))
             cells = "  ".join(map(str.rjust, map(_mer_cell, results), widths))
-            header.append(f"{results[0].esn0_db:7g} {results[0].isi:6g}  {cells}")
-            bar.write("\n".join(header), sys.stdout)
-            sys.stdout.flush()
+            print_row("\n".join([*header, f"{results[0].esn0_db:7g} {results[0].isi:6g}  {cells}"]))
             header.clear()
-            bar.update()
+            advance()
 
         run_sweep(codebook, on_point=show, **options)
 

@@ -20,8 +20,8 @@ from .catalogue import MOST_DIMENSION, best_known
 from .deployed import fixed_words
 
 METHODS = ("auto", "paper", "local", "algebraic")
+BASE_EFFORT = 300_000_000
 
-_BASE_EFFORT = 300_000_000
 _MOST_LOCAL_PAIRS = 1 << 25
 _STRONG_RULE_PASSES = 8
 
@@ -40,6 +40,7 @@ class Designer:
     deployed: Codebook | None = None
     deadline: float = float("inf")
     progress: Callable[[str], None] | None = None
+    effort: int = BASE_EFFORT
     status: str = ""
 
     def tick(self) -> None:
@@ -70,7 +71,7 @@ class _Attempt:
         self._designer = designer
         self._spec = spec
         self._round = round_
-        self._effort = _BASE_EFFORT << 2 * round_
+        self._effort = designer.effort << 2 * round_
         self._shape = _word_shape(spec, designer.deployed)
         self._fixed = fixed_words(designer.deployed, spec)
         self._seed = self._random(64, "search") if round_ else spec.seed

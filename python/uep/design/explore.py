@@ -6,7 +6,7 @@ from dataclasses import replace
 
 from ..codebook import Codebook
 from ..spec import LevelSpec, Spec
-from .attempt import Designer
+from .attempt import BASE_EFFORT, Designer
 from .bounds import broken_bound
 
 Found = tuple[Spec, Codebook]
@@ -80,7 +80,7 @@ def best_equal_protection(
     spec = Spec(code.n, levels)
     if code.promise:
         spec = replace(spec, weight=code.promise.weight, max_run=code.promise.max_run)
-    designer = Designer(progress=progress)
+    designer = Designer(progress=progress, effort=BASE_EFFORT // 4)  # it runs in every inspect
     steps = code.n - least
     found = [best for _, best in _push(designer, lambda s: spec.with_distances([least + s]), steps)]
     return found[-1] if found else Codebook(code.n, code.packed(), [("all", len(code), ())])

@@ -13,8 +13,8 @@ _PASSBAND = 0.75  # symbol rates on each side of the subcarrier
 def _check(samp_rate: float, frequency: float, reach: float) -> None:
     if not (frequency != 0 and abs(frequency) + reach < samp_rate / 2):
         raise InputError(
-            f"a subcarrier of {frequency:g} Hz does not fit a sample rate of {samp_rate:g}: keep it "
-            f"above 0 and below {samp_rate / 2 - reach:g} Hz"
+            f"a subcarrier of {frequency:g} Hz does not fit a sample rate of {samp_rate:g}: "
+            f"keep it above 0 and below {samp_rate / 2 - reach:g} Hz"
         )
 
 

@@ -44,8 +44,8 @@ def simulate(
     """A Result for each point and level. A seed gives the same results wherever they are run.
 
     `esn0` (dB) and `isi` are numbers, or text such as "0:10:0.5". Monte Carlo stops a level at
-    `min_errors` or `max_frames`; `samples` sets the rare-event method's effort. `out` is a CSV file,
-    written as points finish and resumed if it exists. `scheduler` is a Dask scheduler's address.
+    `min_errors` or `max_frames`; `samples` sets the rare-event method's effort. `out` is a CSV
+    file, written as points finish and resumed if it exists. `scheduler` is a Dask address.
     """
     if not isinstance(code, Codebook):
         raise TypeError(f"simulate needs a Codebook or a TagBch, not {type(code).__name__}")

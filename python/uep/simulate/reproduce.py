@@ -90,8 +90,8 @@ class Experiment:
             f"{_markdown(tables['gains'])}\n"
             f"GCA in % at Es/N0 = {_LOW_SNR_DB:g} dB, and the layered code's lead in points\n\n"
             f"{_markdown(tables['gca_gap'])}\n"
-            "The paper does not state its sizes, radii, tags or SNR convention; these figures rest\n"
-            "on ours. n/a: the run was too short to count errors on both sides of BER 1e-4.\n"
+            "The paper does not state its sizes, radii, tags or SNR convention; these figures\n"
+            "rest on ours. n/a: too few frames to count errors on both sides of BER 1e-4.\n"
         )
         write_text(folder / "summary.md", summary)
         return summary

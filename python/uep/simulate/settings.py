@@ -37,7 +37,8 @@ def _parse_range(text: str, what: str) -> list[float]:
     start, stop, step = numbers
     if abs(step) < 1e-9 or not 0 <= (stop - start) / step < _MOST_POINTS:
         raise InputError(
-            f"{what} {brief(text)}: the step must lead from FROM to TO in under {_MOST_POINTS} points"
+            f"{what} {brief(text)}: the step must lead from FROM to TO "
+            f"in under {_MOST_POINTS} points"
         )
     return [float(start + i * step) for i in range(int((stop - start) / step) + 1)]
 

@@ -1,0 +1,33 @@
+id: uep_encoder
+label: UEP Encoder
+category: '[UEP]'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: 'uep.load("v2x45")'
+
+inputs:
+- {domain: stream, dtype: int, label: id}
+
+outputs:
+- {domain: stream, dtype: byte, label: bits}
+
+asserts:
+- ${ isinstance(code, uep.Codebook) }
+
+templates:
+  imports: from gnuradio import uep
+  make: uep.encoder(${code})
+
+documentation: |-
+  Turns each message id into its codeword: n bytes of 0 or 1.
+
+  An id out of range is counted and logged. The message named idle is sent in its place; a code \
+  with no such message skips it.
+
+  Code: the id of a UEP Codebook or UEP Tag + BCH Baseline variable.
+
+file_format: 1

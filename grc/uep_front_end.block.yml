@@ -1,0 +1,119 @@
+id: uep_front_end
+label: UEP Simulated Front End
+category: '[UEP]'
+flags: [python]
+
+parameters:
+- id: samp_rate
+  label: Sample rate (Hz)
+  dtype: real
+  default: '48000'
+- id: clip_low
+  label: Clip low
+  dtype: real
+  default: '0.0'
+  hide: part
+- id: clip_high
+  label: Clip high
+  dtype: real
+  default: '1.0'
+  hide: part
+- id: led_bandwidth
+  label: LED bandwidth (Hz)
+  dtype: real
+  default: '0.0'
+  hide: ${ 'none' if led_bandwidth else 'part' }
+- id: gain
+  label: Gain
+  dtype: real
+  default: '1.0'
+- id: ambient
+  label: Ambient light
+  dtype: real
+  default: '0.0'
+  hide: ${ 'none' if ambient else 'part' }
+- id: hum
+  label: Hum amplitude
+  dtype: real
+  default: '0.0'
+  hide: ${ 'none' if hum else 'part' }
+- id: hum_frequency
+  label: Hum frequency (Hz)
+  dtype: real
+  default: '100.0'
+  hide: ${ 'none' if hum else 'part' }
+- id: ac_coupling
+  label: AC coupling (Hz)
+  dtype: real
+  default: '0.0'
+  hide: ${ 'none' if ac_coupling else 'part' }
+- id: clock_ppm
+  label: Clock error (ppm)
+  dtype: real
+  default: '0.0'
+  hide: ${ 'none' if clock_ppm else 'part' }
+- id: noise
+  label: Noise (RMS)
+  dtype: real
+  default: '0.0'
+- id: seed
+  label: Seed
+  dtype: int
+  default: '1'
+  hide: part
+
+inputs:
+- {domain: stream, dtype: float}
+
+outputs:
+- {domain: stream, dtype: float}
+
+asserts:
+- ${ samp_rate > 0 }
+- ${ clip_low <= clip_high }
+- ${ min(led_bandwidth, hum_frequency, ac_coupling) >= 0 }
+- ${ min(hum, noise) >= 0 }
+- ${ abs(clock_ppm) <= 1e5 }
+- ${ seed >= 0 }
+
+templates:
+  imports: from gnuradio import uep
+  make: |-
+    uep.front_end(
+        ${samp_rate},
+        clip_low=${clip_low},
+        clip_high=${clip_high},
+        led_bandwidth=${led_bandwidth},
+        gain=${gain},
+        ambient=${ambient},
+        hum=${hum},
+        hum_frequency=${hum_frequency},
+        ac_coupling=${ac_coupling},
+        clock_ppm=${clock_ppm},
+        noise=${noise},
+        seed=${seed})
+  callbacks:
+  - set_clip_low(${clip_low})
+  - set_clip_high(${clip_high})
+  - set_led_bandwidth(${led_bandwidth})
+  - set_gain(${gain})
+  - set_ambient(${ambient})
+  - set_hum(${hum})
+  - set_hum_frequency(${hum_frequency})
+  - set_ac_coupling(${ac_coupling})
+  - set_clock_ppm(${clock_ppm})
+  - set_noise(${noise})
+
+documentation: |-
+  A simulated LED, light path and photodiode amplifier, to put between the transmitter and the \
+  receiver. All but the sample rate and the seed may change while running.
+
+  Clip low, Clip high: the range of drive that the LED follows.
+  LED bandwidth, AC coupling: one pole each; 0 turns it off.
+  Gain: path loss and amplifier; negative inverts.
+  Ambient light, Hum amplitude: added after the gain.
+  Clock error: how fast the receiver's sample clock runs.
+  Noise: for a given Es/N0, use swing * gain * uep.noise_sigma(esn0_db) * (samp_rate / \
+  symbol_rate) ** 0.5.
+
+file_format: 1

@@ -1,0 +1,106 @@
+id: uep_transmitter
+label: UEP Transmitter
+category: '[UEP]'
+flags: [python]
+
+parameters:
+- id: code
+  label: Code
+  dtype: raw
+  default: 'uep.load("v2x45")'
+- id: samp_rate
+  label: Sample rate (Hz)
+  dtype: real
+  default: '48000'
+- id: symbol_rate
+  label: Symbol rate (Bd)
+  dtype: real
+  default: '6000'
+- id: bias
+  label: Bias
+  dtype: real
+  default: '0.5'
+- id: swing
+  label: Swing
+  dtype: real
+  default: '1.0'
+- id: script
+  label: Send first
+  dtype: raw
+  default: '[]'
+  hide: ${ 'none' if script else 'part' }
+- id: then_stop
+  label: Then stop
+  dtype: bool
+  default: 'False'
+  options: ['False', 'True']
+  option_labels: ['No', 'Yes']
+  hide: ${ 'none' if then_stop else 'part' }
+- id: queue_size
+  label: Queue (commands)
+  dtype: int
+  default: '64'
+  hide: part
+- id: latency
+  label: Buffer (s)
+  dtype: real
+  default: '0.005'
+  hide: part
+- id: lead_in
+  label: Lead-in (frames)
+  dtype: int
+  default: '4'
+  hide: part
+
+inputs:
+- {domain: message, id: commands, optional: true}
+
+outputs:
+- {domain: stream, dtype: float}
+- {domain: message, id: dropped, optional: true}
+
+asserts:
+- ${ isinstance(code, uep.Codebook) }
+- ${ symbol_rate > 0 }
+- ${ samp_rate >= 2 * symbol_rate }
+- ${ abs(bias) <= 1e6 }
+- ${ abs(swing) <= 1e6 }
+- ${ isinstance(script, (list, tuple)) }
+- ${ min(map(code.id_of, script), default=0) >= 0 }
+- ${ 1 <= queue_size <= 1e7 }
+- ${ 0 <= latency <= 10 }
+- ${ lead_in >= 0 }
+
+templates:
+  imports: from gnuradio import uep
+  make: |-
+    uep.transmitter(${code}, ${samp_rate}, ${symbol_rate}, ${bias}, ${swing}, ${queue_size}, ${latency}, ${lead_in})
+    % if script():
+    self.${id}.send_in_order(list(map(${code}.id_of, ${script})))
+    % endif
+    % if then_stop():
+    self.${id}.finish()
+    % endif
+  callbacks:
+  - set_bias(${bias})
+  - set_swing(${swing})
+
+documentation: |-
+  Commands in, LED samples out, without pause: a sync header, then codeword slots, idle when \
+  nothing waits. The most important waiting command takes the next slot.
+
+  A command is a name, an id, a PDU that holds either, or the message of a QT GUI Msg Push Button. \
+  Unknown commands, and those that overflow the queue, come out of the dropped port.
+
+  Code: the id of a UEP Codebook variable.
+  Sample rate: at least twice the symbol rate; any ratio.
+  Bias, Swing: samples are bias +/- swing / 2. Use a bias of 0 for a sound card. Both may change \
+  while running.
+  Send first: a list of names to send in that order, such as ['brake', 'stop'].
+  Then stop: end the stream once nothing waits, as a file needs.
+  Queue: when it is full, the least important command is dropped.
+  Buffer: the most signal to hold ready, which an urgent command waits behind; at least one memory \
+  page.
+  Lead-in: idle frames before the first command, for the receiver to lock.
+
+file_format: 1
