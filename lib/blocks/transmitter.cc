@@ -32,6 +32,9 @@ public:
         const long page = sysconf(_SC_PAGESIZE) / static_cast<long>(sizeof(float));
         if (wanted < usual_buffer)
             set_max_output_buffer(std::max(static_cast<long>(wanted) / page, 1L) * page);
+        if (d_sender.format().filler_weakens())
+            d_logger->warn("this code has no message named 'idle', and the word chosen for empty "
+                           "slots lowers the radius of some commands");
         message_port_register_out(d_dropped_port);
         message_port_register_in(pmt::intern("commands"));
         set_msg_handler(pmt::intern("commands"), [this](const pmt::pmt_t& m) { take(m); });

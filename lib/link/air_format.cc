@@ -8,51 +8,74 @@
 namespace gr::uep {
 namespace {
 
-//! A word like the code's own, but far from them all: the best of some shuffled codewords.
-word filler_for(const codebook& code)
+constexpr size_t filler_tries = 4096;
+
+int least_distance(const codebook& code)
+{
+    int least = code.length();
+    for (const level& group : code.levels())
+        least = std::min(least, group.distance);
+    return least;
+}
+
+//! Words as bright as the code's own: shuffled codewords, and sums of three, which in a code cut
+//! from a linear one are its unused words.
+std::vector<limb> filler_candidates(const codebook& code)
 {
     const int n = code.length();
-    const size_t limbs = code.limbs();
-    constexpr size_t tries = 4096;
     random_bits random{ code.fingerprint() };
-    std::vector<limb> candidates(tries * limbs);
+    const auto any = [&] {
+        return load_word(code.word_of(random.below(code.size())), code.limbs());
+    };
+    std::vector<limb> candidates(filler_tries * code.limbs());
     std::array<uint8_t, max_length> bits{};
-    for (size_t i = 0; i < tries; ++i) {
-        unpack(code.word_of(random.below(code.size())), n, bits.data());
-        random.choose(bits.data(), n, n);
-        if (i >= tries - 64) // a tiny code may have no spare word of its own weights
+    for (size_t i = 0; i < filler_tries; ++i) {
+        const word own = any();
+        word sum = own ^ any();
+        sum = sum ^ any();
+        const bool summed = i % 4 != 0 && weight(sum) == weight(own);
+        unpack(summed ? sum.data() : own.data(), n, bits.data());
+        if (!summed)
+            random.choose(bits.data(), n, n);
+        if (i >= filler_tries - 64) // a tiny code may have no spare word of its own weights
             bits[random.below(n)] ^= 1U;
-        pack(bits.data(), n, 1, &candidates[i * limbs]);
+        pack(bits.data(), n, 1, &candidates[i * code.limbs()]);
     }
+    return candidates;
+}
 
-    int least_distance = n;
-    for (const level& group : code.levels())
-        least_distance = std::min(least_distance, group.distance);
-    std::vector<int32_t> ids(tries);
-    std::vector<int32_t> nearest(tries);
-    code.scan(candidates.data(), tries, ids.data(), nearest.data());
+//! The candidate that takes the least from any word's guarantee.
+word filler_for(const codebook& code)
+{
+    const std::vector<limb> candidates = filler_candidates(code);
+    const auto candidate = [&](size_t i) { return &candidates[i * code.limbs()]; };
+    std::vector<int32_t> ids(filler_tries);
+    std::vector<int32_t> nearest(filler_tries);
+    code.scan(candidates.data(), filler_tries, ids.data(), nearest.data());
+    const int furthest = *std::max_element(nearest.begin(), nearest.end());
+    const int usual = least_distance(code);
+    if ((code.size() > 1 && 2 * furthest <= usual) || code.size() == max_messages)
+        refuse("a link needs a word for empty slots, and this code has no room for one; "
+               "name one of its messages 'idle'");
 
-    std::optional<size_t> best;
-    int best_margin = -max_length - 1;
-    for (size_t i = 0; i < tries; ++i) {
-        if (nearest[i] < (code.size() == 1 ? 1 : least_distance))
+    size_t best = 0;
+    int best_margin = -2 * max_length;
+    for (size_t i = 0; i < filler_tries; ++i) {
+        if (nearest[i] < std::min(usual, furthest))
             continue;
         int margin = max_length;
         with_popcount([&] {
+            margin = nearest[i] - code.levels()[code.level_of(ids[i])].distance;
             for (int32_t id = code.size() - 1; id >= 0 && margin > best_margin; --id)
-                margin = std::min(margin,
-                                  hamming(&candidates[i * limbs], code.word_of(id), code.limbs()) -
-                                      code.levels()[code.level_of(id)].distance);
+                margin = std::min(margin, hamming(candidate(i), code.word_of(id), code.limbs()) -
+                                              code.levels()[code.level_of(id)].distance);
         });
         if (margin > best_margin) {
             best = i;
             best_margin = margin;
         }
     }
-    if (!best || code.size() == max_messages)
-        refuse("a link needs a word for empty slots, and this code has no room for one; "
-               "name one of its messages 'idle'");
-    return load_word(&candidates[*best * limbs], code.limbs());
+    return load_word(candidate(best), code.limbs());
 }
 
 codebook::sptr with_filler(const codebook& code)
@@ -81,6 +104,18 @@ air_format::air_format(codebook::sptr code)
         id = id << 4 | balanced[hash % 6];
     unpack(&sync_word, sync_length, d_header.data());
     unpack(&id, id_length, d_header.data() + sync_length);
+}
+
+bool air_format::filler_weakens() const
+{
+    const codebook& code = *d_code;
+    if (code.contains(d_idle) || code.size() == 1)
+        return false;
+    for (int32_t id = 0; id < code.size(); ++id)
+        if (hamming(d_slot_code->word_of(d_idle), code.word_of(id), code.limbs()) <=
+            2 * code.levels()[code.level_of(id)].corrects)
+            return true;
+    return false;
 }
 
 double require_rates(double samp_rate, double symbol_rate)

@@ -24,6 +24,8 @@ public:
     const codebook& code() const { return *d_code; }
     //! All that a slot can hold: the code, with a filler word last if it has no "idle".
     const codebook::sptr& slot_code() const { return d_slot_code; }
+    //! Whether the filler is so near some word that it lowers that level's radius.
+    bool filler_weakens() const;
     int32_t idle() const { return d_idle; }
     int slots() const { return most_payload / d_code->length(); }
     int frame_length() const { return header_length + slots() * d_code->length(); }

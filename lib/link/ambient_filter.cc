@@ -14,7 +14,9 @@ constexpr double spike = 6; // times the RMS
 } // namespace
 
 ambient_filter::ambient_filter(double symbol_rate, int steps_per_symbol)
-    : d_steady_gain(1.0 / (64 * steps_per_symbol)), d_power_gain(1.0 / (64 * steps_per_symbol))
+    : d_check_period(128 * steps_per_symbol),
+      d_steady_gain(1.0 / (64 * steps_per_symbol)),
+      d_power_gain(1.0 / (64 * steps_per_symbol))
 {
     // Lamps flicker at twice the mains frequency, and less at its other multiples.
     constexpr by_line hertz{ 100, 120, 50, 60, 200, 240, 300, 360 };
@@ -27,13 +29,30 @@ ambient_filter::ambient_filter(double symbol_rate, int steps_per_symbol)
     }
 }
 
+//! An output larger than the input's whole range is the echo of a glare that has passed.
+void ambient_filter::forget_echo(double input)
+{
+    d_lowest = std::min(d_lowest, input);
+    d_highest = std::max(d_highest, input);
+    if (++d_steps < d_check_period)
+        return;
+    if (const double range = d_highest - d_lowest; d_power > range * range + 2 * least_power) {
+        d_real = d_imaginary = {};
+        d_steady = (d_lowest + d_highest) / 2;
+        d_power = range * range / 4;
+    }
+    d_lowest = d_highest = input;
+    d_steps = 0;
+}
+
 double ambient_filter::step(double input)
 {
-    double hum = 0;
-    for (size_t i = 0; i < lines; i += 2)
-        hum += d_real[i] + d_real[i + 1];
     double rest = 0;
     if (std::abs(input) < largest_input) {
+        forget_echo(input);
+        double hum = 0;
+        for (size_t i = 0; i < lines; i += 2)
+            hum += d_real[i] + d_real[i + 1];
         d_steady = d_started ? d_steady : input;
         d_started = true;
         rest = input - d_steady - hum;

@@ -23,6 +23,12 @@ private:
     static constexpr size_t lines = 8;
     using by_line = std::array<double, lines>;
 
+    void forget_echo(double input);
+
+    int d_check_period;
+    int d_steps = 0;
+    double d_lowest = 0;
+    double d_highest = 0;
     by_line d_cos{};
     by_line d_sin{};
     by_line d_gain{};

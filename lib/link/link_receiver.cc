@@ -92,14 +92,15 @@ void link_receiver::take_bin(double bin)
     } else if (d_state == link_state::mismatch && now > d_foreign_start + 8 * longest_frame) {
         enter(link_state::searching);
     }
-    if (const auto start = d_search.step(d_filter))
-        consider_header(*start);
+    if (d_search.step(d_filter, d_sure))
+        consider_header(d_search.header_start(d_filter));
 }
 
 void link_receiver::enter(link_state state)
 {
     d_state = state;
     d_doubt = 0;
+    d_sure = false;
     d_events.emplace_back(status());
 }
 
@@ -255,6 +256,9 @@ void link_receiver::track(const known_symbols& symbols, float score)
     }
     if (!d_channel.usable())
         d_doubt = 2 * doubt_that_ends_lock;
+    // After a slip, a short word fails before the next header has gone by, and wakes the search.
+    d_sure =
+        d_doubt == 0 && score > ample_evidence && 2 * d_format.code().length() <= header_length;
     d_clock.advance(symbols.count);
 }
 

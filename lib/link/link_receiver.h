@@ -19,7 +19,7 @@ using link_event = std::variant<received_command, link_status>;
  * Turns photodiode samples into commands. Not thread-safe.
  *
  * A header starts a lock, but decoded words keep it, train the channel model and steer the clock,
- * so damaged headers cost nothing. The search never stops, so a slip is mended at the next header.
+ * so damaged headers cost nothing. Any doubt resumes the search, so the next header mends a slip.
  */
 class link_receiver
 {
@@ -70,6 +70,7 @@ private:
     double d_header_start = 0;
     float d_last_bit = 0;
     float d_doubt = 0;    //!< recent evidence that the lock is false, in nats
+    bool d_sure = false;  //!< the last word left no doubt, so the search may rest
     bool d_muted = false; //!< the last header looked like another codebook's
     uint64_t d_rejected = 0;
 

@@ -35,26 +35,22 @@ float sync_search::correlation(const float* symbols) const
     return spread > 1e-30F ? total(match) / std::sqrt(spread) : 0;
 }
 
-std::optional<double> sync_search::look(const matched_filter& filter)
+bool sync_search::look(const float* symbols, int64_t now)
 {
-    const int64_t now = filter.bins();
-    auto& recent = d_recent[now % bins_per_symbol / 2];
-    const int64_t at = now / bins_per_symbol % span;
-    recent[at] = recent[at + span] = filter.latest();
-
-    const float match = std::abs(correlation(&recent[at + 1]));
+    const float match = std::abs(correlation(symbols));
     if (match > std::max(d_peak, threshold)) {
         d_peak = match;
         d_peak_bin = now;
     }
     if (d_peak == 0 || now < d_peak_bin + bins_per_symbol)
-        return {};
+        return false;
     d_peak = 0;
-    return refine(filter, static_cast<double>(d_peak_bin) - span * bins_per_symbol);
+    return true;
 }
 
-double sync_search::refine(const matched_filter& filter, double start) const
+double sync_search::header_start(const matched_filter& filter) const
 {
+    const double start = static_cast<double>(d_peak_bin) - span * bins_per_symbol;
     std::array<float, air_format::sync_length> symbols{};
     std::pair<float, double> best{ 0, start };
     for (int half_bins = -3; half_bins <= 3; ++half_bins) {

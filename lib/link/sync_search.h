@@ -15,11 +15,21 @@ public:
 
     sync_search();
 
-    //! Call after each bin. Returns the start of a header that has just gone by, if it sees one.
-    std::optional<double> step(const matched_filter& filter)
+    //! Call after each bin. Returns whether a header has just gone by. `resting` skips the costly
+    //! correlation, but keeps the history that it needs.
+    bool step(const matched_filter& filter, bool resting)
     {
-        return filter.bins() % 2 == 0 ? look(filter) : std::nullopt;
+        const auto now = static_cast<uint64_t>(filter.bins());
+        if (now % 2 != 0)
+            return false;
+        auto& recent = d_recent[now % bins_per_symbol / 2];
+        const uint64_t at = now / bins_per_symbol % span;
+        recent[at] = recent[at + span] = filter.latest();
+        return (!resting || d_peak > 0) && look(&recent[at + 1], filter.bins());
     }
+
+    //! Where the header that step() has just seen starts, in bins.
+    double header_start(const matched_filter& filter) const;
 
     //! The correlation coefficient of sync_length symbols with the sync word.
     float correlation(const float* symbols) const;
@@ -27,8 +37,7 @@ public:
 private:
     static constexpr int span = air_format::header_length;
 
-    std::optional<double> look(const matched_filter& filter);
-    double refine(const matched_filter& filter, double start) const;
+    bool look(const float* symbols, int64_t now);
 
     std::array<float, air_format::sync_length> d_pattern{};
     //! By phase; each symbol is stored twice, so the last `span` are always contiguous.
