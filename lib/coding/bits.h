@@ -25,7 +25,7 @@ inline int weight(const word& w, int limbs = max_length / 64)
 
 inline bool bit(const limb* w, int position) { return (w[position / 64] >> (position % 64)) & 1U; }
 inline bool bit(const word& w, int position) { return bit(w.data(), position); }
-inline void flip(word& w, int position) { w[position / 64] ^= limb{ 1 } << (position % 64); }
+inline void flip(word& w, int position) { w[position / 64] ^= limb{ 1 } << (position & 63); }
 
 //! `count` < 64 bits from `position` up, all of which must lie inside the word's limbs.
 inline limb extract(const limb* w, int position, int count)

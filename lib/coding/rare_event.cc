@@ -118,7 +118,8 @@ private:
         for (const weighted& one : words) {
             ahead -= one.weight;
             const double total = ahead < 0 ? rival_chances(one.sent, rivals) : 0;
-            for (; ahead < 0; ahead += spacing) { // NOLINT(cert-flp30-c): its length is not exact
+            while (ahead < 0) {
+                ahead += spacing;
                 const auto index = std::lower_bound(d_cumulative.begin(), d_cumulative.end(),
                                                     d_random.uniform() * total) -
                                    d_cumulative.begin();
@@ -227,9 +228,9 @@ std::vector<outcome_rates> sample_by_weight(const trial& run, int replicate, int
     std::vector<outcome_rates> strata(harmless + 1, { none, none });
     for (int errors = harmless + 1; errors <= run.code().length(); ++errors) {
         // Unaimed, the first failures are few, and they rule the curve's far end.
-        const int extra = !aimed && errors <= harmless + 3 ? 16 : 1;
+        const int share = aimed ? plain_per_aimed : 256 >> std::min(errors - harmless, 7);
         strata.push_back(sampler(run, fixed_weight_events(run, errors), replicate, errors)
-                             .estimate(rare, samples, extra * plain_per_aimed * samples));
+                             .estimate(rare, samples, share * samples));
     }
     return strata;
 }

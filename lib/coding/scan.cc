@@ -133,8 +133,8 @@ void scan_words(batch<T>& b,
                 std::integer_sequence<int, Slices...> /*unrolled*/)
 {
     // The one-lane target is a last resort, and unrolling it would only slow the build.
-    constexpr bool unroll = batch<T>::lanes > 1;
-    constexpr decltype(&scan_run<T, 0>) runs[] = { &scan_run < T, unroll ? Slices : 0 > ... };
+    constexpr int unroll = batch<T>::lanes > 1 ? 1 : 0;
+    constexpr decltype(&scan_run<T, 0>) runs[] = { &scan_run<T, unroll * Slices>... };
     const auto run = runs[table.slices() <= most_unrolled_slices ? table.slices() : 0];
     constexpr size_t run_length = static_cast<size_t>(hwy::LimitsMax<T>()) + 1;
     std::fill_n(b.best, b.frames, hwy::LimitsMax<T>());

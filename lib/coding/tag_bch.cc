@@ -16,7 +16,10 @@ int fitting_bch_length(int length, int levels)
     if (room < 7)
         refuse("the baseline needs a length of at least ", 7 + bits_to_number(levels),
                " (a tag and a BCH word of 7 bits), not ", length);
-    return (1 << (bits_to_number(room + 2) - 1)) - 1;
+    int fitting = 7;
+    while (2 * fitting + 1 <= room)
+        fitting = 2 * fitting + 1;
+    return fitting;
 }
 
 std::vector<word> repetition_tags(int length, int levels)

@@ -171,7 +171,7 @@ class Codebook(native.Code):
         """Frames in either form that decode_hard takes, as uint64 [frames, limbs]."""
         frames = np.asarray(bits)
         if frames.ndim == 1 and frames.dtype == np.uint64 and self.n <= 64:
-            return np.require(frames, requirements="CA").reshape(-1, 1)
+            return np.require(frames, requirements=["C", "A"]).reshape(-1, 1)
         self._check_shape(frames, ", or packed uint64 (frames,)" if self.n <= 64 else "")
         if frames.dtype.kind not in "biu":
             raise TypeError(f"bits must be integers, not {frames.dtype}; decode_soft takes floats")
@@ -206,7 +206,7 @@ class Codebook(native.Code):
         if frames.dtype.kind not in "biuf":
             raise TypeError(f"intensities must be real numbers, not {frames.dtype}")
         with np.errstate(over="ignore"):
-            samples = np.require(frames, np.float32, "CA")
+            samples = np.require(frames, np.float32, ["C", "A"])
         return Decoded(*self._decode_soft(samples, isi, edge, rejection_threshold(min_confidence)))
 
     def save(self, path: PathLike) -> None:

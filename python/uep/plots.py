@@ -138,17 +138,17 @@ def plot_curves(curves: Sequence[Curve], x: str, metric: str, title: str, path: 
 
 
 def plot_distances(code: Codebook, path: Path) -> None:
-    distances = np.ma.masked_greater(code.distances(), code.n)
+    distances = code.distances() % (code.n + 1)  # 0 for a one-word level
     names = [_plain(level.name) for level in code.levels]
     side = max(4.5, 0.3 * len(names))
     with _figure(path, (side + 1.3, side)) as figure:
         axes = figure.add_subplot(xlabel="Level", ylabel="Level")
         axes.set_title(f"Least distances, {len(code)} words of {code.n} bits")
-        image = axes.imshow(distances, cmap="Blues", vmin=0, vmax=max(distances.filled(1).max(), 1))
+        image = axes.imshow(distances, cmap="Blues", vmin=0, vmax=max(distances.max(), 1))
         figure.colorbar(image, label="Hamming distance")
         slanted = {"rotation": 40, "ha": "right"} if max(map(len, names)) > 3 else {}
         axes.set_xticks(range(len(names)), names, **slanted)
         axes.set_yticks(range(len(names)), names)
-        for (p, q), distance in np.ndenumerate(distances.filled(0)):
+        for (p, q), distance in np.ndenumerate(distances):
             shade = "white" if image.norm(distance) > 0.55 else "black"
             axes.text(q, p, distance or "-", ha="center", va="center", color=shade)

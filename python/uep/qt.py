@@ -16,7 +16,7 @@ _LOG_LINES = 200
 
 def _label(text: str) -> Any:
     label = QtWidgets.QLabel(text)
-    label.setTextFormat(QtCore.Qt.PlainText)
+    label.setTextFormat(QtCore.Qt.TextFormat.PlainText)
     return label
 
 
@@ -79,7 +79,7 @@ class rate_table(_Display):
             }
             for column, text in cells.items():
                 item = QtWidgets.QTableWidgetItem(text)
-                item.setTextAlignment(QtCore.Qt.AlignCenter)
+                item.setTextAlignment(QtCore.Qt.AlignmentFlag.AlignCenter)
                 self.table.setItem(row, column, item)
         self._footer.setText(
             f"{sum(stats['frames']):,} frames. GCA: share decoded into the right level. "
@@ -92,7 +92,9 @@ class command_log(_Display):
 
     def __init__(self, title: str = "Commands received") -> None:
         self.state = _label("Searching for a sender")
-        self.lines = QtWidgets.QPlainTextEdit(readOnly=True, maximumBlockCount=_LOG_LINES)
+        self.lines = QtWidgets.QPlainTextEdit()
+        self.lines.setReadOnly(True)
+        self.lines.setMaximumBlockCount(_LOG_LINES)
         self.lines.setPlaceholderText("No command yet")
         super().__init__("command_log", ["commands", "status"], title, [self.state, self.lines])
 

@@ -28,6 +28,9 @@ class _Guarded(gr.sync_block):  # type: ignore[misc]
             self.failure = error
             return _WORK_DONE
 
+    def move(self, inputs: list[Samples], outputs: list[Samples], /) -> int:
+        raise NotImplementedError
+
     def check(self) -> None:
         if self.failure:
             raise self.failure

@@ -72,7 +72,7 @@ class Experiment:
         schemes = self.schemes()
         measured: dict[str, Curves] = {}
         for sweep, points in SWEEPS.items():
-            measured[sweep] = curves = {name: [] for name in schemes}
+            curves = measured.setdefault(sweep, {name: [] for name in schemes})
             for number, point in enumerate(points):
                 for name, results in self.measure(point, number + 64 * (sweep == "isi")).items():
                     curves[name] += results

@@ -1,0 +1,119 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Naive second copies of the algorithms, written from their definitions."""
+
+import itertools
+import math
+
+import numpy as np
+
+
+def bits_of(code):
+    return np.array([[int(c) for c in word] for level in code.words() for word in level], np.uint8)
+
+
+def distances(frames, words):
+    frames, words = frames.astype(np.float32), words.astype(np.float32)
+    return (frames @ (1 - words).T + (1 - frames) @ words.T).astype(int)
+
+
+def two_step_rule(code, frames):
+    """The paper's decoder: the nearest group, then the nearest word in it."""
+    to_words = distances(frames, bits_of(code))
+    groups = [to_words[:, level.first : level.first + level.size] for level in code.levels]
+    answers = []
+    for f in range(len(frames)):
+        level = min(range(len(groups)), key=lambda v: (groups[v][f].min(), -v))
+        index = groups[level][f].argmin()
+        answers.append((code.levels[level].first + index, level, groups[level][f, index]))
+    return np.array(answers).T
+
+
+def isi(x, h, edge=0.0):
+    padded = np.pad(
+        np.asarray(x, float), [(0, 0)] * (np.ndim(x) - 1) + [(1, 1)], constant_values=edge
+    )
+    return h * padded[..., :-2] + padded[..., 1:-1] + h * padded[..., 2:]
+
+
+def nearest_image(code, y, h, edge):
+    """The id, and the runner-up's handicap."""
+    costs = ((y[:, None, :].astype(float) - isi(bits_of(code), h, edge)) ** 2).sum(axis=2)
+    by_priority = np.concatenate([np.arange(v.size) + v.first for v in reversed(code.levels)])
+    ordered = np.sort(costs, axis=1)
+    lead = ordered[:, min(1, len(code) - 1)] - ordered[:, 0]
+    return by_priority[costs[:, by_priority].argmin(axis=1)], lead
+
+
+def distance_matrix(code):
+    bits = bits_of(code)
+    between = distances(bits, bits) + (code.n + 1) * np.eye(len(bits), dtype=int)
+    spans = [slice(level.first, level.first + level.size) for level in code.levels]
+    return np.array([[between[p, q].min() for q in spans] for p in spans])
+
+
+def longest_run(words):
+    pairs = (a + b for a in words for b in words)
+    return max(len(list(run)) for pair in pairs for _, run in itertools.groupby(pair))
+
+
+def level_rates(code, sent, decoded):
+    """BER, MER and GCA by level."""
+    level_of = np.repeat(range(len(code.levels)), [level.size for level in code.levels])
+    rates = []
+    for number, level in enumerate(code.levels):
+        k = math.ceil(math.log2(level.size))
+        pairs = [(s, d) for s, d in zip(sent, decoded, strict=True) if level_of[s] == number]
+        wrong_bits = [
+            k / 2
+            if d < 0
+            else (int((s - level.first) ^ (d - code.levels[level_of[d]].first)) % 2**k).bit_count()
+            for s, d in pairs
+        ]
+        rates.append(
+            (
+                np.mean(wrong_bits) / k if k else np.nan,
+                np.mean([s != d for s, d in pairs]),
+                np.mean([d >= 0 and level_of[d] == number for _, d in pairs]),
+            )
+        )
+    return np.array(rates).T
+
+
+def sigma(esn0_db):
+    return (2 * 10 ** (esn0_db / 10)) ** -0.5
+
+
+def q_function(x):
+    return math.erfc(x / math.sqrt(2)) / 2
+
+
+def more_errors_than(radius, n, esn0_db):
+    p = q_function(0.5 / sigma(esn0_db))
+    return sum(math.comb(n, w) * p**w * (1 - p) ** (n - w) for w in range(radius + 1, n + 1))
+
+
+def _mix(state, value):
+    z = ((state ^ value) + 0x9E3779B97F4A7C15) % 2**64
+    z = (z ^ z >> 30) * 0xBF58476D1CE4E5B9 % 2**64
+    z = (z ^ z >> 27) * 0x94D049BB133111EB % 2**64
+    return z ^ z >> 31
+
+
+def fingerprint(code):
+    """As docs/formats.md defines it."""
+    numbers = [int(word, 2) for level in code.words() for word in level]
+    limbs = [number >> at & 2**64 - 1 for number in numbers for at in range(0, code.n, 64)]
+    state = 0
+    for value in [code.n, len(code.levels), *(level.size for level in code.levels), *limbs]:
+        state = _mix(state, value)
+    return state
+
+
+def air_frames(code, ids):
+    """The symbols of on-air format 1, as docs/formats.md defines it."""
+    number = _mix(_mix(fingerprint(code), code.id_of("idle")), 1)
+    nibbles = ["0011", "0101", "0110", "1001", "1010", "1100"]
+    header = f"{0x4E88B1D2DDC6:048b}" + "".join(nibbles[number // 6**i % 6] for i in range(12))
+    words, slots = [word for level in code.words() for word in level], 360 // code.n
+    text = "".join(header * (i % slots == 0) + words[id_] for i, id_ in enumerate(ids))
+    return np.frombuffer(text.encode(), np.uint8) - ord("0")

@@ -1,0 +1,108 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Ways to make inputs and to run the product, shared by the tests."""
+
+import json
+import subprocess
+import threading
+from pathlib import Path
+
+import numpy as np
+import pmt
+from gnuradio import blocks, gr, uep
+from hypothesis import strategies as st
+
+ROOT = Path(__file__).parents[1]
+DATA = ROOT / "tests/data"
+SPECS = ROOT / "examples/specs"
+NATIVE = Path(uep.__file__).parents[3] / "tests/native"
+
+_SOURCES = {"i": blocks.vector_source_i, "b": blocks.vector_source_b, "f": blocks.vector_source_f}
+_SINKS = {"i": blocks.vector_sink_i, "b": blocks.vector_sink_b, "f": blocks.vector_sink_f}
+
+
+def random_code(seed, n, sizes):
+    """Levels past the 2^n words that exist are cut."""
+    rng = np.random.default_rng(seed)
+    rows = rng.integers(0, 2, (4 * sum(sizes) + 20, n), np.uint8) + ord("0")
+    words = list(dict.fromkeys(row.tobytes().decode() for row in rows))
+    ends = np.cumsum([0, *sizes])
+    levels = (words[ends[i] : ends[i + 1]] for i in range(len(sizes)))
+    return uep.Codebook.from_words(level for level in levels if level)
+
+
+def codes(lengths=range(1, 257)):
+    sizes = st.lists(st.integers(1, 12), min_size=1, max_size=5)
+    return st.builds(random_code, st.integers(0, 999), st.sampled_from(lengths), sizes)
+
+
+def with_errors(rng, bits, counts):
+    """Flips exactly counts[f] bits of frame f."""
+    ranks = rng.random(bits.shape).argsort(axis=1)
+    return bits ^ (ranks < np.reshape(counts, (-1, 1)))
+
+
+def run(flowgraph, chunk=100_000_000, seconds=40):
+    runner = threading.Thread(target=flowgraph.run, args=(chunk,), daemon=True)
+    runner.start()
+    runner.join(seconds)
+    stalled = runner.is_alive()
+    flowgraph.stop()
+    assert not stalled, "the flowgraph stalled"
+
+
+def source(kind, items, tag_offsets=()):
+    tags = [
+        gr.tag_utils.python_to_tag((at, pmt.intern("mark"), pmt.from_long(at), pmt.PMT_NIL))
+        for at in tag_offsets
+    ]
+    return _SOURCES[kind](np.ravel(items).tolist(), False, 1, tags)
+
+
+def through(block, kinds, items, chunk=100_000_000, tag_offsets=()):
+    """`kinds` has a letter for the input and for each output. Returns the output sinks."""
+    flowgraph = gr.top_block()
+    flowgraph.connect(source(kinds[0], items, tag_offsets), block)
+    sinks = [_SINKS[kind]() for kind in kinds[1:]]
+    for port, sink in enumerate(sinks):
+        flowgraph.connect((block, port), sink)
+    run(flowgraph, chunk)
+    return sinks
+
+
+def tags_of(sink):
+    return [(tag.offset, pmt.to_long(tag.value)) for tag in sink.tags()]
+
+
+def stored(debug):
+    """A message_debug block's messages, with those that it had not read when the stream ended."""
+    messages = [debug.get_message(i) for i in range(debug.num_messages())]
+    while debug.nmsgs(pmt.intern("store")):
+        messages.append(debug.delete_head_nowait(pmt.intern("store")))
+    return [pmt.to_python(message) for message in messages]
+
+
+def program(*arguments, stdin=b"", status=0, seconds=100, **options):
+    done = subprocess.run(
+        list(map(str, arguments)), input=stdin, capture_output=True, timeout=seconds, **options
+    )
+    done.stdout, done.stderr = done.stdout.decode(), done.stderr.decode()
+    assert status is None or done.returncode == status, done.stdout + done.stderr
+    return done
+
+
+def cli(line, *more, **options):
+    return program("gr_uep", *line.split(), *more, **options)
+
+
+def refusal(line, *more, **options):
+    """Runs a command that must fail with one line and leave no file behind. Returns the line."""
+    before = set(Path().iterdir())
+    done = cli(line, *more, status=None, **options)
+    assert done.returncode > 0
+    assert len(done.stderr.splitlines()) == 1, done.stderr
+    assert set(Path().iterdir()) == before
+    return done.stderr
+
+
+def messages_in(output):
+    return [json.loads(line)["message"] for line in output.splitlines()]

@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import numpy as np
+import pytest
+from gnuradio import uep
+from support import tags_of, through
+
+RATE = 48_000
+TIME = np.arange(RATE) / RATE
+
+
+def output(x, chunk=100_000, **options):
+    return np.array(through(uep.front_end(RATE, **options), "ff", x, chunk)[0].data())
+
+
+def test_clipping_gain_ambient_and_hum():
+    y = output([-1, 0.25, 2, np.nan] * 500, gain=-2, ambient=3, hum=0.5, hum_frequency=120)
+    hum = 0.5 * np.sin(2 * np.pi * 120 * TIME[:2000])
+    np.testing.assert_allclose(y, np.array([3, 2.5, 1, 3] * 500) + hum, atol=1e-5)
+
+
+@pytest.mark.parametrize("pole", ["led_bandwidth", "ac_coupling"])
+def test_each_pole_is_3_db_down_at_its_frequency(pole):
+    x = 0.5 + 0.4 * np.sin(2 * np.pi * 100 * TIME)
+    assert output(x, **{pole: 100})[4800:].std() == pytest.approx(x.std() / 2**0.5, rel=0.01)
+
+
+def test_noise_level():
+    assert output(0 * TIME, noise=0.3).std() == pytest.approx(0.3, rel=0.02)
+
+
+@pytest.mark.parametrize("ppm", [-10_000, 0, 10_000])
+def test_clock_error_moves_samples_and_tags(ppm):
+    (sink,) = through(uep.front_end(RATE, clock_ppm=ppm), "ff", TIME, 7, [30_000])
+    scale = 1 + ppm / 1e6
+    assert len(sink.data()) == pytest.approx(RATE * scale, abs=1)
+    np.testing.assert_allclose(
+        sink.data()[:-2], np.arange(len(sink.data()) - 2) / RATE / scale, atol=1e-6
+    )
+    assert [at for at, _ in tags_of(sink)] == pytest.approx([30_000 * scale], abs=1)
+
+
+def test_chunks_do_not_matter():
+    options = {"noise": 0.1, "clock_ppm": 5000, "led_bandwidth": 3000, "ac_coupling": 20}
+    assert list(output(TIME[:3000], 1, **options)) == list(output(TIME[:3000], **options))

@@ -1,0 +1,239 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Every block definition and example, through GNU Radio Companion's own validator and generator."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import pytest
+import yaml
+from gnuradio import gr
+from gnuradio.grc.core.platform import Platform
+from support import ROOT, cli, messages_in, program
+
+DEFINITIONS = {
+    path.name.split(".")[0]: yaml.safe_load(path.read_text())
+    for path in sorted(ROOT.glob("grc/*.yml"))
+}
+EXAMPLES = {path.stem: path for path in sorted(ROOT.glob("examples/**/*.grc"))}
+RED = [
+    ("uep_encoder", "code", '"v2x45"'),
+    ("uep_message_source", "mix", "[1, 2]"),
+    ("uep_vlc_isi_channel", "h", "11"),
+    ("uep_hard_decoder", "min_confidence", '"high"'),
+    ("uep_soft_decoder", "edge", "99"),
+    ("uep_ber_sink", "max_errors", "-1"),
+    ("uep_gca_sink", "max_frames", "-1"),
+    ("uep_transmitter", "symbol_rate", "30000"),
+    ("uep_transmitter", "script", '["breake"]'),
+    ("uep_receiver", "samp_rate", "100"),
+    ("uep_front_end", "noise", "-1"),
+    ("uep_subcarrier_modulator", "frequency", "30000"),
+    ("uep_subcarrier_demodulator", "decimation", "5"),
+    ("uep_qt_rate_table", "labels", "[]"),
+    ("variable_uep_codebook", "source", "no such file.json"),
+    ("variable_uep_tag_bch", "code", 'uep.load("v2x45")'),
+]
+# Runs a generated flowgraph class for a moment, calling the setter of each of its variables.
+DRIVER = """
+import sys, time
+from PyQt5 import Qt
+import generated
+application = Qt.QApplication([])
+flowgraph = generated.generated()
+flowgraph.start()
+for name in sys.argv[1:]:
+    getattr(flowgraph, "set_" + name)(getattr(flowgraph, name))
+time.sleep(0.2)
+flowgraph.stop()
+flowgraph.wait()
+print(flowgraph.variable_uep_codebook.fingerprint)
+"""
+
+
+@pytest.fixture(scope="module")
+def platform():
+    platform = Platform(
+        name="GRC", version=gr.version(), prefs=gr.prefs(), version_parts=("3", "10", "0")
+    )
+    platform.build_library()
+    return platform
+
+
+def add(flowgraph, key, name, **values):
+    block = flowgraph.new_block(key)
+    for parameter, value in {"id": name, **values}.items():
+        block.params[parameter].set_value(value)
+    flowgraph.rewrite()
+    return block
+
+
+def wired(flowgraph, key, **values):
+    """Adds the block with a null source or sink on each stream port."""
+    block = add(flowgraph, key, key, **values)
+    for number, port in enumerate(block.active_ports()):
+        if port.domain == "stream":
+            kind = "blocks_null_source" if port.is_sink else "blocks_null_sink"
+            end = add(flowgraph, kind, f"{key}_{number}", type=port.dtype)
+            flowgraph.connect(port, (end.sources or end.sinks)[0])
+    return block
+
+
+def errors(flowgraph):
+    flowgraph.rewrite()
+    flowgraph.validate()
+    return flowgraph.get_error_messages()
+
+
+def empty(platform):
+    flowgraph = platform.make_flow_graph()
+    flowgraph.import_data(platform.parse_flow_graph(platform.config.default_flow_graph))
+    flowgraph.options_block.params["id"].set_value("generated")
+    return flowgraph
+
+
+def generate(platform, flowgraph):
+    assert errors(flowgraph) == []
+    generator = platform.Generator(flowgraph, os.getcwd())
+    generator.write()
+    return generator.file_path
+
+
+@pytest.fixture
+def example(platform):
+    def compiled(name):
+        flowgraph = platform.make_flow_graph(str(EXAMPLES[name]))
+        return generate(platform, flowgraph)
+
+    return compiled
+
+
+@pytest.mark.parametrize("key", DEFINITIONS)
+def test_each_block_is_documented_and_valid_by_default(platform, key):
+    flowgraph = empty(platform)
+    block = wired(flowgraph, key)
+    assert errors(flowgraph) == []
+    assert block.category == ["UEP"]
+    assert len(block.documentation[""]) > 60
+
+
+@pytest.mark.parametrize(("key", "parameter", "value"), RED)
+def test_bad_values_turn_a_block_red(platform, key, parameter, value):
+    flowgraph = empty(platform)
+    block = wired(flowgraph, key, **{parameter: value})
+    errors(flowgraph)
+    assert not block.is_valid()
+
+
+def test_all_blocks_run_with_their_callbacks_and_an_awkward_path(platform, paper45):
+    path = Path('it\'s a "code" \\ $x.json').resolve()
+    paper45.save(path)
+    flowgraph, variables = empty(platform), []
+    for key, definition in DEFINITIONS.items():
+        callbacks = "".join(definition["templates"].get("callbacks", []))
+        values = {"source": str(path)} if key == "variable_uep_codebook" else {}
+        for parameter in definition["parameters"]:
+            if f"${{{parameter['id']}}}" in callbacks:
+                variables.append(f"{key}_{parameter['id']}")
+                add(flowgraph, "variable", variables[-1], value=parameter["default"])
+                values[parameter["id"]] = variables[-1]
+            elif parameter["id"] == "ports":
+                values["ports"] = parameter["options"][-1]
+        wired(flowgraph, key, **values)
+    code = Path(generate(platform, flowgraph)).read_text()
+    assert all(re.search(rf"\.set_\w+\(self\.{name}\)", code) for name in variables)
+    assert paper45.fingerprint in program(sys.executable, "-c", DRIVER, *variables).stdout
+
+
+@pytest.mark.parametrize("name", EXAMPLES)
+def test_each_example_is_valid(example, name):
+    assert "uep." in Path(example(name)).read_text()
+
+
+@pytest.mark.parametrize("name", ["awgn", "vlc_isi"])
+def test_grcc_examples_show_the_layered_code_ahead(name):
+    program("grcc", "-o", ".", EXAMPLES[name])
+    lines = program(sys.executable, f"{name}.py").stdout
+    ber = dict(re.findall(r"(\w+) +level A +BER (\S+)", lines))
+    assert 0 < float(ber["layered"]) < float(ber["baseline"]) / 10
+
+
+def printed(output):
+    return re.findall(r"\(message \. (\w+)\)", output)
+
+
+def test_file_and_loopback_examples(example):
+    program(sys.executable, example("tx_files"))
+    sent = ["turn_left", "brake", "stop"]
+    for name in ("loopback", "rx_wav", "rx_raw", "rx_sigmf"):
+        assert printed(program(sys.executable, example(name)).stdout) == sent
+    heard = cli("rx --code v2x45 --symbol-rate 6000 --from commands.sigmf-meta")
+    assert messages_in(heard.stdout) == sent
+
+
+@pytest.mark.parametrize(
+    ("kind", "options"),
+    [
+        ("soapy", ["--driver=uep_loopback", "--device-args=file=air"]),
+        ("uhd", ["--device=file=air"]),
+    ],
+)
+def test_radio_examples(example, kind, options):
+    """The examples run until Enter, so each gets it once it has done its part."""
+    python = [sys.executable, "-u", *[ROOT / "tests/fake_uhd.py"] * (kind == "uhd")]
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([*python, example(f"tx_{kind}"), *options], **pipes) as sender:
+        with pytest.raises(subprocess.TimeoutExpired):
+            while not Path("air").exists():
+                assert sender.poll() is None
+                time.sleep(0.05)
+            sender.wait(2)
+        sender.communicate("\n", 20)
+    with subprocess.Popen([*python, example(f"rx_{kind}"), *options], **pipes) as listener:
+        assert next(filter(None, map(printed, listener.stdout))) == ["brake"]
+        listener.communicate("\n", 20)
+
+
+def test_sound_examples(example, alsa_files):
+    assert program(sys.executable, example("tx_audio"), status=None).returncode != 0
+    cli("tx --code v2x45 --samp-rate 48000 --symbol-rate 6000 --to audio:lamp", stdin=b"stop")
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen(
+        [sys.executable, example("rx_audio"), "--device=photodiode"], **pipes
+    ) as rx:
+        assert next(filter(None, map(printed, rx.stdout))) == ["stop"]
+        rx.communicate("\n", 20)
+    program(sys.executable, example("tx_audio"), "--device=null", stdin=b"\n")
+
+
+DEMO = """
+import json, time
+from PyQt5 import Qt
+import live_link
+application = Qt.QApplication([])
+demo = live_link.live_link()
+demo.start()
+def until(condition):
+    while not condition():
+        application.processEvents()
+        time.sleep(0.01)
+demo.set_esn0(12)
+demo.set_h(0.2)
+until(lambda: "Locked" in demo.log.state.text())
+demo.send_brake.click()
+until(lambda: demo.log.lines.toPlainText() and demo.table.table.item(5, 3))
+print(json.dumps([demo.log.lines.toPlainText(), demo.table.table.item(5, 2).text()]))
+demo.stop()
+demo.wait()
+"""
+
+
+def test_live_demo(example):
+    example("live_link")
+    log, gca = json.loads(program(sys.executable, "-c", DEMO).stdout.splitlines()[-1])
+    assert "brake" in log
+    assert float(gca.rstrip("%")) > 99

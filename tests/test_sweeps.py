@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import csv
+import json
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+from pathlib import Path
+
+import pytest
+from gnuradio import uep
+from support import cli, refusal
+
+SWEEP = "simulate --code paper45 --esn0 4:6.5:0.5 --seed 7 --max-frames 3e6"
+
+
+def rows(path):
+    with open(path, newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def start(stack, *command):
+    process = stack.enter_context(subprocess.Popen(command, stdout=subprocess.PIPE, text=True))
+    stack.callback(process.kill)
+    return process
+
+
+@pytest.fixture(scope="module")
+def local_run(tmp_path_factory):
+    path = tmp_path_factory.mktemp("sweep") / "local.csv"
+    table = cli(f"{SWEEP} --out", path).stdout.splitlines()
+    assert (len(table), len(set(map(len, table)))) == (7, 1)
+    return path
+
+
+def test_columns_and_provenance(local_run, paper45):
+    written = rows(local_run)
+    contract = "scheme decoder esn0_db isi level frames ber mer gca mer_low mer_high method"
+    assert {*contract.split(), "to[F]", "rejection", "union_bound"} <= written[0].keys()
+    assert [row["level"] for row in written] == list("ABCDEF") * 6
+    recorded = {(row["fingerprint"], row["seed"], row["version"]) for row in written}
+    assert recorded == {(paper45.fingerprint, "7", uep.__version__)}
+
+
+def test_a_killed_sweep_resumes(local_run):
+    with ExitStack() as stack:
+        sweep = start(stack, "gr_uep", *SWEEP.split(), "--workers", "1", "--out", "a.csv")
+        for _ in range(3):
+            sweep.stdout.readline()
+    assert 12 <= len(rows("a.csv")) < 36
+    assert "seed" in refusal(f"{SWEEP} --seed 8 --out a.csv")
+    assert "fingerprint" in refusal(f"{SWEEP} --code v2x45 --out a.csv")
+    cli(f"{SWEEP} --out a.csv")
+    assert rows("a.csv") == rows(local_run)
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_local_counts(local_run):
+    quiet = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", "cluster.json"]
+    with ExitStack() as stack:
+
+        def dask(role, *options):
+            module = f"distributed.cli.dask_{role}"
+            loopback = ["--dashboard-address", "127.0.0.1:0"]
+            return start(stack, sys.executable, "-m", module, *quiet, *loopback, *options)
+
+        dask("scheduler", "--port", "0")
+        workers = [dask("worker", "--no-nanny", "--nthreads", "1") for _ in range(2)]
+        deadline = time.monotonic() + 60
+        while not Path("cluster.json").exists() or "}" not in Path("cluster.json").read_text():
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+        address = json.loads(Path("cluster.json").read_text())["address"]
+        with pytest.importorskip("distributed").Client(address, set_as_default=False) as client:
+            client.wait_for_workers(2, timeout=60)
+
+        sweep = start(stack, "gr_uep", *SWEEP.split(), "--scheduler", address, "--out", "a.csv")
+        for _ in range(4):
+            sweep.stdout.readline()
+        workers[0].kill()
+        assert len(rows("a.csv")) < 36
+        assert sweep.wait(90) == 0
+    assert rows("a.csv") == rows(local_run)
+
+
+def test_plot_overlays_files(local_run):
+    cli("simulate --code paper45 --scheme tag-bch --esn0 4,9,14 --method rare-event --out _$b$.csv")
+    for suffix, mark in (("png", b"\x89PNG"), ("pdf", b"%PDF"), ("svg", b"<?xml")):
+        cli(f"plot _$b$.csv -o a.{suffix} --taken-for F", local_run)
+        assert Path(f"a.{suffix}").read_bytes().startswith(mark)
+    assert ">_$b$<" in Path("a.svg").read_text()
+    assert ">local<" in Path("a.svg").read_text()
+
+
+def test_mistakes_get_one_line():
+    base = "simulate --code paper45 --out a.csv --esn0"
+    assert "step" in refusal(f"{base} 0:5:0")
+    assert "FROM:TO:STEP" in refusal(f"{base} nan")
+    assert "not supported" in refusal(f"{base} 1 --isi 0.2 --scheme tag-bch --method rare-event")
+    Path("a.csv").write_text("my notes\n")
+    assert "cannot resume" in refusal(f"{base} 1")
+    assert Path("a.csv").read_text() == "my notes\n"
+    assert "no column" in refusal("plot a.csv -o a.png")
+
+
+def test_reproduce_writes_everything():
+    summary = cli("reproduce --frames 6000 --out here").stdout
+    assert "about 4" in summary
+    for sweep, points in (("awgn", 19), ("isi", 11)):
+        assert len(rows(f"here/{sweep}.csv")) == points * 3 * 6
+        for metric in ("ber", "gca"):
+            assert Path(f"here/{metric}_{sweep}.png").stat().st_size > 20_000
+    clean = [row for row in rows("here/awgn.csv") if row["errors"] == "0"]
+    assert clean
+    assert all(float(row["ber_high"]) > 0 for row in clean)
+    assert float(rows("here/gca_gap.csv")[0]["lead over repetition"]) > 15
