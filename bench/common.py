@@ -69,8 +69,8 @@ def damaged_words(code: Any, frames: int, most_errors: int) -> Array:
 
 
 def as_bytes(packed: Array) -> Array:
-    """45-bit words as the 48-bit vectors that faiss takes."""
-    return np.ascontiguousarray(packed.reshape(-1, 1).view(np.uint8)[:, :6])
+    """45-bit words as 64-bit vectors, which faiss scans faster than 48-bit ones."""
+    return packed.reshape(-1, 1).view(np.uint8)
 
 
 def report(

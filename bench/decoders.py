@@ -20,7 +20,7 @@ from gnuradio import uep
 
 def hard(code: Any, frames: int) -> None:
     packed = damaged_words(code, frames, 12)
-    peer, queries = faiss.IndexBinaryFlat(48), as_bytes(packed)
+    peer, queries = faiss.IndexBinaryFlat(64), as_bytes(packed)
     peer.add(as_bytes(code.packed()))
     assert np.array_equal(peer.search(queries, 1)[0][:, 0], code.decode_hard(packed).distance)
     ours, theirs = best_seconds(lambda: code.decode_hard(packed), lambda: peer.search(queries, 1))

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Time and memory of the gr_uep command, start-up included, on the example specs and known codes."""
+"""The design command, start-up included, on the example specs and on known codes."""
 
 import json
 import os

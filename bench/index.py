@@ -36,7 +36,7 @@ def peer_seconds(peer: Any, code: Any, packed: Array) -> float:
 
 
 def multi_hash(tables: int, bits: int) -> Any:
-    peer = faiss.IndexBinaryMultiHash(48, tables, bits)
+    peer = faiss.IndexBinaryMultiHash(64, tables, bits)
     peer.nflip = 5 // tables  # five errors leave some table with no more than this
     return peer
 
@@ -45,7 +45,7 @@ def dense45() -> None:
     code = uep.design(SPECS / "dense45.yml")
     packed = damaged_words(code, FRAMES, 5)
     ours = best_seconds(lambda: code.decode_hard(packed))[0] / FRAMES
-    flat = peer_seconds(faiss.IndexBinaryFlat(48), code, packed[:PEER_FRAMES])
+    flat = peer_seconds(faiss.IndexBinaryFlat(64), code, packed[:PEER_FRAMES])
     detail = f"{1e6 * ours:.3g} against {1e6 * flat:.3g} us a frame"
     report("dense45, up to 5 errors: times IndexBinaryFlat", flat / ours, 50, detail=detail)
     shapes = [(2, 22), (3, 15), (3, 16), (4, 11), (6, 7)]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The link at 8 samples a symbol: loss against ideal decoding, delivery, speed, memory and delay."""
+"""The link at 8 samples a symbol: loss, delivery, speed, memory and delay."""
 
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -53,7 +53,7 @@ def heard_by_slot(sent: Array, esn0_db: float, least: float | None, **impairment
 
 def error_rates(esn0_db: float) -> Array:
     sent = commands(1_000_000, int(100 * esn0_db))
-    lost = heard_by_slot(sent, esn0_db, None) != sent
+    lost = heard_by_slot(sent, esn0_db, None, clock_ppm=200) != sent
     rates: Array = np.bincount(LEVEL_OF[sent], lost) / np.bincount(LEVEL_OF[sent])
     return rates
 
@@ -66,7 +66,7 @@ def crossing(snrs: Array, rates: Array) -> float:
 
 
 def loss() -> None:
-    snrs, fine = np.arange(2.4, 4, 0.3), np.arange(1, 4, 0.1)
+    snrs, fine = np.arange(2.2, 3.8, 0.3), np.arange(1, 4, 0.1)
     with ProcessPoolExecutor(2) as pool:
         link = np.array(list(pool.map(error_rates, snrs)))
     ideal = uep.simulate(CODE, fine, decoder="soft", method="rare-event")

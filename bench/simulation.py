@@ -10,8 +10,8 @@ from gnuradio import uep
 
 CODE = uep.load("paper45")
 ESN0_DB = 4
-PEER_FRAMES = 600_000
-FRAMES = 12_000_000
+PEER_FRAMES = 2_000_000
+FRAMES = 30_000_000
 
 
 def rare_events(decoder: str, esn0: str) -> None:

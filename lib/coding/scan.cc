@@ -273,6 +273,7 @@ void tabulate_soft(batch<int16_t>& b,
                    float* scales)
 {
     const tag<float> df;
+    const hn::RebindToSigned<tag<float>> whole;
     const hn::Rebind<int16_t, tag<float>> narrow;
     const size_t n = table.length();
     alignas(64) columns y;
@@ -309,8 +310,11 @@ void tabulate_soft(batch<int16_t>& b,
         const auto usable = Lt(total, Set(df, 1e30F));
         const auto scale = IfThenElseZero(usable, Div(Set(df, 32000.0F), total));
         Store(scale, df, scales + f);
+        // Adding 1.5 * 2^23 rounds to an integer, which is left in the low bits.
         const auto rounded = [&](auto value) {
-            return DemoteTo(narrow, NearestInt(IfThenElseZero(usable, Mul(value, scale))));
+            const auto shift = Set(df, 0x1.8p23F);
+            const auto sum = Add(IfThenElseZero(usable, Mul(value, scale)), shift);
+            return DemoteTo(narrow, Sub(BitCast(whole, sum), BitCast(whole, shift)));
         };
         Store(rounded(Set(df, 2 * metric.bias_range)), narrow, b.bias_scale + f);
         for (size_t i = 0; i < n; ++i)
@@ -345,6 +349,10 @@ void soft_kernel(const slice_table& table,
         const size_t have = std::min(soft_batch, count - done);
         tabulate_soft(b, table, metric, padded(samples + done * n, have * n, soft_batch * n, copy),
                       scales);
+        // The transposition reads in an order that the hardware's prefetcher cannot follow.
+        const size_t next_end = std::min(done + 2 * soft_batch, count) * n;
+        for (size_t at = (done + soft_batch) * n; at < next_end; at += 16)
+            __builtin_prefetch(samples + at, 0, 2);
         scan_words(b, table, metric.bias, 0, table.size(), unrolled());
         for (size_t f = 0; f < have; ++f) {
             const int lead = b.second[f] - b.best[f];
