@@ -28,6 +28,10 @@ foreach(entry IN LISTS entries)
     file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/uep/${entry} ${package}/${entry} SYMBOLIC)
 endforeach()
 
+# GNU Radio's own package would put a gr-uep installed beside it ahead of this one.
+file(CONFIGURE OUTPUT ${package}/../__init__.py
+     CONTENT "from pkgutil import extend_path\n\n__path__ = extend_path(__path__, __name__)\n")
+
 function(uep_launcher output interpreter site)
     configure_file(${CMAKE_CURRENT_FUNCTION_LIST_DIR}/gr_uep.in ${output} @ONLY)
 endfunction()

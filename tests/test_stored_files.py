@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Files written by version 1 of each format. They must open for good: never write them again."""
 
-import shutil
+from pathlib import Path
 
 import pytest
 from gnuradio import uep
+from gnuradio.uep.simulate.overlay import read_curves
 from support import DATA, cli, messages_in
 
 STORED = DATA / "version1"
@@ -19,14 +20,18 @@ def test_codebooks_and_specs():
 
 
 def test_results():
-    shutil.copy(STORED / "results.csv", ".")
-    cli("plot results.csv -o results.png")
-    results = uep.simulate(uep.load(CODE), [4, 5], out="results.csv")
-    assert [result.frames for result in results[:2]] == [153383, 1005689]
+    curves, _ = read_curves([STORED / "results.csv"], "mer", [])
+    rates = {curve.level: curve.points[0][1] for curve in curves}
+    assert rates == {"routine": 225 / 153_383, "critical": 241 / 1_005_689}
 
 
 @pytest.mark.parametrize("name", ["recording.wav", "recording.sigmf-meta"])
 def test_recordings(name):
-    """The code has no idle, so these pin the filler word too."""
     heard = cli("rx --symbol-rate 4000 --code", CODE, "--from", STORED / name)
     assert messages_in(heard.stdout) == ["brake", "on", "routine.4"]
+
+
+def test_the_filler_of_a_code_without_idle_never_changes():
+    rates = "--samp-rate 8000 --symbol-rate 4000"
+    cli(f"tx {rates} --to a.f32 --code", CODE, stdin=b"brake\non\nroutine.4")
+    assert Path("a.f32").read_bytes() == (STORED / "recording.sigmf-data").read_bytes()

@@ -70,6 +70,8 @@ def test_tables(form):
         ("spec.csv", COMMANDS.replace("message", "mesage"), "did you mean 'message'"),
         ("words.csv", WORDS.replace(",000", ",").replace(",01", ",1"), "line 2.*leading zeros"),
         ("words.csv", WORDS.replace("11111", "1.11E+44"), "line 4: a spreadsheet"),
+        ("words.csv", WORDS.replace("low,011", "Low.,011"), "line 3.*also spelt 'low'"),
+        ("spec.yml", YAML.replace("length: ", "length:\xa0"), "no-break spaces"),
         ("words.csv", WORDS.replace("01100", "00011"), "duplicate word"),
     ],
     ids=lambda value: str(value)[:12],
@@ -78,3 +80,8 @@ def test_mistakes_are_named(name, data, complaint):
     Path(name).write_bytes(data if isinstance(data, bytes) else data.encode())
     with pytest.raises(ValueError, match=complaint):
         (uep.load if name == "words.csv" else uep.design)(name)
+
+
+def test_levels_and_numbers_typed_in_other_ways():
+    Path("spec.csv").write_text(COMMANDS.replace("é,yes,3", "é,\uff39ES.,3E+00"))
+    assert_names(uep.design("spec.csv", length=24))

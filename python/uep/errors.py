@@ -2,6 +2,7 @@
 """The errors that a user's input can cause, and help in wording them."""
 
 import difflib
+import unicodedata
 from collections.abc import Iterable
 
 
@@ -27,10 +28,15 @@ def brief(value: object) -> str:
     return text if len(text) <= 60 else text[:57] + "..."
 
 
+def folded(text: str) -> str:
+    """Text without what differs between two typings of it: case, width and a closing full stop."""
+    return unicodedata.normalize("NFKC", text).casefold().strip().rstrip(".。")
+
+
 def suggestion(given: str, known: Iterable[str]) -> str:
     """The nearest known name, as the end of a message."""
-    by_folded = {name.casefold(): name for name in known}
-    wanted = given.casefold()[:100]
+    by_folded = {folded(name): name for name in known}
+    wanted = folded(given[:100])
     for cutoff in (0.8, 0.5, 0.0):  # a high cutoff is far quicker on a long list
         if nearest := difflib.get_close_matches(wanted, by_folded, 1, cutoff):
             return f"; did you mean '{by_folded[nearest[0]]}'?"

@@ -2,6 +2,7 @@
 """The gr_uep command."""
 
 import importlib
+import io
 import os
 import signal
 import sys
@@ -70,6 +71,8 @@ def _show_warning(message: Warning | str, *_where: object, **_more: object) -> N
 def main(arguments: Sequence[str] | None = None) -> int:
     """A user's mistake gives one line and a non-zero status."""
     warnings.showwarning = _show_warning
+    if isinstance(sys.stdout, io.TextIOWrapper):  # names need not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGTERM, _terminate)
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:

@@ -106,6 +106,9 @@ def _module() -> Iterator[Finding]:
         yield "PROBLEM", f"the bindings do not import: {error}", _import_remedy(str(error))
         return
     yield "ok", f"{version} in {_PACKAGE}", ""
+    copies = {Path(folder, "gnuradio/uep").absolute() for folder in sys.path} - {_PACKAGE}
+    for other in sorted(copy for copy in copies if (copy / "__init__.py").exists()):
+        yield "note", f"another copy, in {other}, is not used", "uninstall all but one"
     slow = targets[0] in ("SCALAR", "EMU128")
     remedy = "decoding is slow; in a virtual machine, pass the host's CPU type through"
     yield (

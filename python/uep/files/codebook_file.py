@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from ..errors import InputError, brief, suggestion
+from ..errors import InputError, brief, folded, suggestion
 from ..spec import Spec
 from ..uep_python import MAX_LENGTH, MAX_MESSAGES
 from .fields import a_list, name_text, whole_number
@@ -135,7 +135,12 @@ def parse_csv(text: str) -> StoredCodebook:
     levels: dict[str, StoredLevel] = {}
     for line, row in rows:
         name = name_text(row["level"], f"line {line}: the level")
-        level = levels.setdefault(name, StoredLevel(name))
+        level = levels.setdefault(folded(name), StoredLevel(name))
+        if level.name != name:
+            raise InputError(
+                f"line {line}: the level {brief(name)} is also spelt {brief(level.name)}; "
+                "spell them alike, or name them apart"
+            )
         index = len(level.words)
         level.words.append(words[line])
         if row["message"] not in ("", f"{name}.{index}"):

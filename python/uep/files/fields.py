@@ -7,15 +7,16 @@ import unicodedata
 from collections.abc import Collection, Mapping
 from typing import Any
 
-from ..errors import InputError, brief, suggestion
+from ..errors import InputError, brief, folded, suggestion
 
 
 def whole_number(value: object, what: str, low: int, high: int) -> int:
     number = None
     if isinstance(value, str):
         # "1.000" is one in some countries and a thousand in others.
-        if match := re.fullmatch(r"([+-]?[0-9][0-9_]{0,30})(?:[.,]00?)?", value.strip()):
-            number = int(match[1].replace("_", ""))
+        pattern = r"([+-]?[0-9][0-9_]{0,30})(?:[.,]00?)?(?:e\+?([0-9]{1,2}))?"
+        if match := re.fullmatch(pattern, folded(value)):
+            number = int(match[1].replace("_", "")) * 10 ** int(match[2] or 0)
     elif (isinstance(value, numbers.Integral) and not isinstance(value, bool)) or (
         isinstance(value, float) and value.is_integer()
     ):

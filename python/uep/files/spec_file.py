@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from ..errors import InputError, brief, suggestion
+from ..errors import InputError, brief, folded, suggestion
 from ..spec import LevelSpec, Spec
 from ..uep_python import MAX_LENGTH, MAX_LEVELS, MAX_MESSAGES
 from .fields import a_list, known_keys, name_text, whole_number
@@ -76,7 +76,7 @@ def spec_from_dict(given: object, overrides: Mapping[str, object] | None = None)
     whole_number(sum(level.size for level in levels), "the number of messages", 1, MAX_MESSAGES)
     _refuse_repeats([level.name for level in levels], "level name")
     _refuse_repeats([name for level in levels for name in level.messages], "message name")
-    rule = name_text(keys.get("inter_level", "basic"), "inter_level").lower()
+    rule = folded(name_text(keys.get("inter_level", "basic"), "inter_level"))
     if rule not in _RULES:
         raise InputError(
             f"inter_level is basic or strong, not {brief(rule)}{suggestion(rule, _RULES)}"
@@ -101,7 +101,7 @@ def _levels_of_commands(text: str) -> list[dict[str, Any]]:
             raise InputError(f"line {line}: duplicate of line {lines[message]}, {brief(message)}")
         whole_number(len(lines), "the number of messages", 1, MAX_MESSAGES)
         name = name_text(row["level"], f"line {line}: the level")
-        level = levels.setdefault(name.casefold(), {"name": name, "messages": []})
+        level = levels.setdefault(folded(name), {"name": name, "messages": []})
         level["messages"].append(message)
         if row["corrects"] or "corrects" not in level:
             corrects = whole_number(row["corrects"], f"line {line}: corrects", 0, MAX_LENGTH)

@@ -82,6 +82,8 @@ def parse_yaml(text: str) -> Any:
         line = error.problem_mark.line if error.problem_mark else 0
         tabs = "\t" in "".join(text.split("\n")[line : line + 1])
         advice = "; indent with spaces, not tabs" if tabs else ""
+        if not tabs and "\xa0" in text:
+            advice = "; type ordinary spaces in place of the file's no-break spaces"
         raise InputError(f"line {line + 1} is not valid YAML: {error.problem}{advice}") from None
     except yaml.YAMLError as error:
         raise InputError(f"not valid YAML: {str(error).splitlines()[0]}") from None

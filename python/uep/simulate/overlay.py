@@ -27,11 +27,14 @@ def parse_rows(text: str, metric: str) -> list[tuple[dict[str, str], dict[str, f
     ends = {"low": f"{rate}_low", "high": f"{rate}_high"}
     numbers = {"esn0_db": "esn0_db", "isi": "isi", "value": rate} | ends
     table = read_table(text, ("level", "esn0_db", "isi", rate), (*ends.values(), *_SETUP))
-    rows = [(row, {k: _number(row[c], line, c) for k, c in numbers.items()}) for line, row in table]
+    rows = []
+    for line, row in table:
+        values = {key: _number(row[column], line, column) for key, column in numbers.items()}
+        if not row["level"] or not all(math.isfinite(values[axis]) for axis in _UNITS):
+            raise InputError(f"line {line} lacks its level, esn0_db or isi")
+        rows.append((row, values))
     if not rows:
         raise InputError("it holds no results")
-    if not all(math.isfinite(row[axis]) for _, row in rows for axis in _UNITS):
-        raise InputError("a row lacks its esn0_db or isi")
     return rows
 
 
