@@ -36,7 +36,7 @@ struct batch {
     static constexpr size_t vectors = frames / lanes;
     static constexpr bool soft = sizeof(T) == 2;
 
-    alignas(64) T costs[slice_table::max_slices][slice_table::slice_values][frames];
+    alignas(64) T costs[slice_table::max_slices][slice_table::slice_values * frames];
     alignas(64) T bias_scale[frames];
     alignas(64) T best[frames];
     alignas(64) T second[frames];
@@ -55,8 +55,8 @@ HWY_INLINE void tabulate(batch<T>& b, int slice, size_t lane, V zero, const V (&
     for (int h = 0; h < 4; ++h) {
         for (int l = 0; l < 4; ++l) {
             const V cost = Add(high[h], low[l]);
-            Store(cost, d, &b.costs[slice][4 * h + l][lane]);
-            Store(Add(cost, step[4]), d, &b.costs[slice][16 + 4 * h + l][lane]);
+            Store(cost, d, &b.costs[slice][(4 * h + l) * b.frames + lane]);
+            Store(Add(cost, step[4]), d, &b.costs[slice][(16 + 4 * h + l) * b.frames + lane]);
         }
     }
 }
@@ -90,7 +90,7 @@ scan_run(batch<T>& b, const slice_table& table, const int16_t* bias, size_t begi
         }
 #pragma GCC unroll 13
         for (int s = 0; s < slices; ++s) {
-            const T* entry = b.costs[s][0] + values[s] * (B::frames / slice_table::value_step);
+            const T* entry = b.costs[s] + values[s] * (B::frames / slice_table::value_step);
             for (size_t v = 0; v < B::vectors; ++v) {
                 const V part = Load(d, entry + v * B::lanes);
                 cost[v] = B::soft || Slices != 0 ? Add(cost[v], part) : SaturatedAdd(cost[v], part);
