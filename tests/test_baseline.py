@@ -78,6 +78,11 @@ def test_the_guarantee_holds_and_a_broken_tag_loses_the_level(paper45, tags):
     radii = np.repeat([v.corrects for v in base.levels], [v.size for v in base.levels])[ids]
     frames = with_errors(np.random.default_rng(0), base.encode(ids), radii)
     assert base.decode_hard(frames).message.tolist() == ids.tolist()
+    for level in base.levels:  # the worst case: every error in the tag
+        for places in itertools.combinations(range(14), level.corrects):
+            frame = base.encode([level.first])
+            frame[0, list(places)] ^= 1
+            assert base.decode_hard(frame).message[0] == level.first
     frame = base.encode([139])
     frame[0, :14] = base.encode([0])[0, :14]
     assert base.decode_hard(frame).level.tolist() == [0]

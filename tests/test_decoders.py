@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import _thread
+import signal
 import threading
 
 import numpy as np
@@ -151,13 +152,27 @@ def test_bad_arguments_are_named(v2x45, method, argument, complaint):
         getattr(v2x45, method)(argument)
 
 
-def test_a_long_call_releases_the_gil_and_answers_ctrl_c():
-    code = random_code(1, 256, [4000])
-    endless = np.broadcast_to(np.float32(0.5), (200_000, 256))  # all ties: the slowest path
-    threading.Timer(0.3, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt) as caught:
-        code.decode_soft(endless)
-    assert caught.traceback[-1].name == "decode_soft"
+def test_a_long_call_releases_the_gil_and_answers_signals():
+    """Python runs a handler once after a call, so a third run shows that it ran during the call."""
+    code, handled = random_code(1, 256, [4000]), []
+    ties = np.full((50_000, 256), 0.5, np.float32)  # the slowest path
+
+    def signal_soon():
+        threading.Timer(0.05, _thread.interrupt_main).start()
+
+    def handler(*_):
+        handled.append(True)
+        if len(handled) == 3:
+            raise KeyboardInterrupt
+        signal_soon()
+
+    usual = signal.signal(signal.SIGINT, handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            signal_soon()
+            code.decode_soft(ties)
+    finally:
+        signal.signal(signal.SIGINT, usual)
 
 
 def test_every_simd_target_gives_the_recorded_answers():

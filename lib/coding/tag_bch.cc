@@ -103,8 +103,9 @@ tag_bch::tag_bch(parts made, const std::vector<level_layout>& layout, int length
     for (size_t p = 0; p < d_tags.size(); ++p) {
         int corrects = d_codes[p].corrects();
         for (size_t q = 0; q < d_tags.size(); ++q)
-            if (q != p)
-                corrects = std::min(corrects, (weight(d_tags[p] ^ d_tags[q]) - 1) / 2);
+            if (q != p) // a tie between tags goes to the more important level
+                corrects =
+                    std::min(corrects, (weight(d_tags[p] ^ d_tags[q]) - (q > p ? 1 : 0)) / 2);
         set_guarantee(p, corrects);
     }
 }
