@@ -83,9 +83,13 @@ def delivery() -> None:
         heard = heard_by_slot(sent, esn0_db, 5, **HOSTILE)
         what = f"all impairments at {esn0_db} dB, of {len(sent)} commands:"
         required = esn0_db == 9
-        report(f"{what} lost", np.sum(heard < 0), most=len(sent) / 1000 if required else None)
         report(
-            f"{what} wrong", np.sum((heard >= 0) & (heard != sent)), most=0 if required else None
+            f"{what} lost", np.count_nonzero(heard < 0), most=len(sent) / 1000 if required else None
+        )
+        report(
+            f"{what} wrong",
+            np.count_nonzero((heard >= 0) & (heard != sent)),
+            most=0 if required else None,
         )
 
 

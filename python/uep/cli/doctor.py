@@ -10,6 +10,7 @@ import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from shlex import quote
 from typing import Any
 
 Finding = tuple[str, str, str]
@@ -120,7 +121,7 @@ def _module() -> Iterator[Finding]:
         [sys.executable, "-c", "import gnuradio.uep"], capture_output=True, check=False
     )
     if found.returncode:
-        remedy = f"export PYTHONPATH={_PACKAGE.parents[1]}"
+        remedy = f"export PYTHONPATH={quote(str(_PACKAGE.parents[1]))}"
         yield "PROBLEM", "other programs do not find the module", remedy
 
 
@@ -140,7 +141,11 @@ def _companion() -> Iterator[Finding]:
         str(file.parent) for path in paths for file in Path(path).rglob("uep_encoder.block.yml")
     ]
     if not copies:
-        remedy = f"export GRC_BLOCKS_PATH={own}, or activate the venv" if own else "install again"
+        remedy = (
+            f"export GRC_BLOCKS_PATH={quote(str(own))}, or activate the venv"
+            if own
+            else "install again"
+        )
         yield "PROBLEM", "GRC does not find the blocks", remedy
     elif len(set(copies)) > 1:
         yield "note", f"GRC finds the blocks in {' and '.join(copies)}", "uninstall all but one"

@@ -11,7 +11,7 @@ from ..errors import InputError, brief, folded, suggestion
 
 
 def whole_number(value: object, what: str, low: int, high: int) -> int:
-    number = None
+    number: int | None = None
     if isinstance(value, str):
         # "1.000" is one in some countries and a thousand in others.
         pattern = r"([+-]?[0-9][0-9_]{0,30})(?:[.,]00?)?(?:e\+?([0-9]{1,2}))?"

@@ -66,4 +66,6 @@ def read_curves(
             key = (", ".join(filter(None, parts)), cells["level"])
             point = (numbers[axis], numbers["value"], numbers["low"], numbers["high"])
             curves.setdefault(key, Curve(*key, [])).points.append(point)
+    if all(math.isnan(point[1]) for curve in curves.values() for point in curve.points):
+        raise InputError(f"{metric} is undefined in all these rows; choose another --metric")
     return list(curves.values()), axis
