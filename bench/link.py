@@ -10,7 +10,7 @@ import numpy as np
 import pmt
 from common import Array, best_seconds, finish, memory_growth, on_cores, report
 from gnuradio import blocks, gr, uep
-from gnuradio.uep.link.plumbing import Mailbox, running
+from gnuradio.uep.running import Mailbox, running
 
 CODE = uep.load("v2x45")
 SAMP_RATE, SYMBOL_RATE = 48_000, 6_000

@@ -71,7 +71,3 @@ class TagBch(Codebook):
     def tag_words(self) -> list[str]:
         """Each level's tag as a bit string."""
         return self._tags()
-
-    def as_codebook(self) -> Codebook:
-        """The same words under the nearest-group decoder."""
-        return Codebook(self.n, self.packed(), self.layout())

@@ -8,7 +8,7 @@ from typing import Any
 from gnuradio import gr
 from PyQt5 import QtCore, QtWidgets
 
-from .link.plumbing import Mailbox
+from .running import Mailbox
 
 _REFRESH_MILLISECONDS = 100
 _LOG_LINES = 200

@@ -10,7 +10,7 @@ from contextlib import closing
 from pathlib import Path
 
 from gnuradio import blocks, gr, uep
-from gnuradio.uep.link.plumbing import Mailbox, running
+from gnuradio.uep.running import Mailbox, running
 
 SAMP_RATE, SYMBOL_RATE = 1e6, 125e3
 

@@ -52,10 +52,6 @@ def _possible_headers(text: str) -> list[tuple[str, int, list[str]]]:
     ]
 
 
-def has_column(text: str, name: str) -> bool:
-    return any(name in names and "level" in names for _, _, names in _possible_headers(text))
-
-
 def read_table(text: str, required: Sequence[str], optional: Sequence[str] = ()) -> Iterator[Row]:
     """Yields each row's line and its cells by column. Other columns are passed over."""
     wanted = [*required, *optional]

@@ -15,8 +15,9 @@ from .. import uep_python as native
 from ..codebook import Codebook
 from ..errors import InputError
 from ..files.recordings import Recording, open_recording
+from ..running import Mailbox, running
+from .chunks import ChunkSource
 from .devices import Tuning, open_device
-from .plumbing import ChunkSource, Mailbox, running
 from .subcarrier import subcarrier_demodulator
 
 Event = dict[str, Any]

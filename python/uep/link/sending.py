@@ -15,8 +15,9 @@ from .. import uep_python as native
 from ..codebook import Codebook
 from ..errors import InputError
 from ..files.recordings import SOUND_SUFFIXES, holds_complex, write_recording
+from ..running import run
+from .chunks import ChunkSink
 from .devices import Tuning, open_device
-from .plumbing import ChunkSink, run
 from .subcarrier import keep_buffer_short, subcarrier_modulator
 
 _LEAD_IN_FRAMES = 6

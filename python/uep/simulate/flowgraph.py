@@ -7,7 +7,7 @@ from gnuradio import analog, blocks, digital, gr
 
 from .. import uep_python as native
 from ..codebook import Codebook
-from ..link.plumbing import run
+from ..running import run
 from .settings import Point, noise_sigma
 
 
