@@ -4,6 +4,7 @@
 import re
 from pathlib import Path
 from string import Template
+from typing import Any
 
 import numpy as np
 
@@ -37,7 +38,7 @@ def c_header(code: Codebook, prefix: str = "uep") -> str:
     if not re.fullmatch("[A-Za-z][A-Za-z0-9_]*", prefix):
         raise InputError(f"the prefix must be a C identifier, not {brief(prefix)}")
     literals = np.array([f"0x{byte:02x}" for byte in range(256)], object)
-    rows = literals[np.packbits(code.bits(), axis=1)].tolist()
+    rows: list[Any] = literals[np.packbits(code.bits(), axis=1)].tolist()
     return Template(_TEMPLATE.read_text()).substitute(
         p=prefix,
         P=prefix.upper(),
