@@ -99,7 +99,7 @@ def speed() -> None:
     flowgraph.run()
     samples = 60_000_000
 
-    def replay(data: list[float]) -> tuple[Any, Any]:
+    def replay(data: Any) -> tuple[Any, Any]:
         flowgraph, head = gr.top_block(), blocks.head(4, samples)
         flowgraph.connect(blocks.vector_source_f(data, True), head, uep.receiver(CODE, 1e7, 1.25e6))
         return flowgraph, head

@@ -54,8 +54,7 @@ int least_distance(const codebook& code, const level& a, const level& b)
             scan_hard(code.slices(), b.first, b.first + others, code.word_of(first), count,
                       ids.data(), distances.data());
             for (int32_t i = 0; i < count; ++i) {
-                // With distinct words, at most one is 256 away, so saturation hides only a lone
-                // one.
+                // At most one word is 256 away, so saturation can hide only a lone one.
                 const bool lone = others == 1 && distances[i] == saturated_distance;
                 least = std::min(
                     least, lone ? hamming(code.word_of(first + i), code.word_of(ids[i]), limbs)

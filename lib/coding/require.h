@@ -20,7 +20,8 @@ template <class... Parts>
 template <class Number>
 Number require_range(const char* name, Number value, double low, double high)
 {
-    if (!(static_cast<double>(value) >= low && static_cast<double>(value) <= high))
+    const bool inside = static_cast<double>(value) >= low && static_cast<double>(value) <= high;
+    if (!inside)
         refuse(name, " must be from ", low, " to ", high, ", not ", value);
     return value;
 }

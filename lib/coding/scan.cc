@@ -19,6 +19,7 @@
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::uep::HWY_NAMESPACE {
+namespace {
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr size_t entry_bytes = 64;
@@ -363,6 +364,7 @@ void soft_kernel(const slice_table& table,
     }
 }
 
+} // namespace
 } // namespace gr::uep::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 

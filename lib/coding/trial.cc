@@ -149,7 +149,9 @@ void trial::decode(const limb* frames, size_t count, int32_t* ids) const
 
 void trial::decode(const float* frames, size_t count, int32_t* ids) const
 {
-    d_soft.value().decode(frames, count, { ids }, d_channel.min_confidence);
+    if (!d_soft)
+        refuse("this trial has hard decisions");
+    d_soft->decode(frames, count, { ids }, d_channel.min_confidence);
 }
 
 } // namespace gr::uep
