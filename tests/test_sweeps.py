@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import csv
 import json
+import signal
 import subprocess
 import sys
 import time
@@ -52,6 +53,18 @@ def test_a_killed_sweep_resumes(local_run):
     assert "fingerprint" in refusal(f"{SWEEP} --code v2x45 --out a.csv")
     cli(f"{SWEEP} --out a.csv")
     assert rows("a.csv") == rows(local_run)
+
+
+def test_ctrl_c_twice_ends_a_sweep_cleanly():
+    line = "gr_uep simulate --code paper45 --esn0 0,12 --max-frames 1e12 --out a.csv"
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(line.split(), **pipes) as sweep:
+        sweep.stdout.readline()
+        for pause in (1, 0.002):
+            time.sleep(pause)
+            sweep.send_signal(signal.SIGINT)
+        assert sweep.communicate(timeout=30)[1].splitlines()[-1] == "gr_uep: interrupted"
+    assert len(rows("a.csv")) == 6
 
 
 def test_a_cluster_that_loses_a_worker_gives_the_local_counts(local_run):

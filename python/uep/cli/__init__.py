@@ -64,6 +64,12 @@ def _terminate(_signal: int, _frame: FrameType | None) -> None:
     raise SystemExit(128 + signal.SIGTERM)  # unwinds, so that no scratch file is left
 
 
+def _interrupt(_signal: int, _frame: FrameType | None) -> None:
+    """A second Ctrl-C must not cut the clean-up short; only a third ends the program at once."""
+    signal.signal(signal.SIGINT, lambda *_: signal.signal(signal.SIGINT, signal.SIG_DFL))
+    raise KeyboardInterrupt
+
+
 def _show_warning(message: Warning | str, *_where: object, **_more: object) -> None:
     print(f"gr_uep: warning: {message}", file=sys.stderr)
 
@@ -73,6 +79,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     warnings.showwarning = _show_warning
     if isinstance(sys.stdout, io.TextIOWrapper):  # names need not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
+    signal.signal(signal.SIGINT, _interrupt)
     signal.signal(signal.SIGTERM, _terminate)
     arguments = list(sys.argv[1:] if arguments is None else arguments)
     try:
