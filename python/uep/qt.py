@@ -60,7 +60,8 @@ class rate_table(_Display):
             [f"{rate}\n{label}" for rate in ("BER", "GCA") for label in labels]
         )
         self.table.setEditTriggers(QtWidgets.QAbstractItemView.NoEditTriggers)
-        for header in self.table.findChildren(QtWidgets.QHeaderView):
+        headers: list[Any] = [self.table.horizontalHeader(), self.table.verticalHeader()]
+        for header in headers:
             header.setSectionResizeMode(QtWidgets.QHeaderView.Stretch)
         self._footer = _label("Waiting for frames")
         # GNU Radio Companion numbers a port only where there are several.
