@@ -4,6 +4,7 @@
 import json
 import subprocess
 import threading
+import time
 from pathlib import Path
 
 import numpy as np
@@ -48,6 +49,13 @@ def run(flowgraph, chunk=100_000_000, seconds=40):
     stalled = runner.is_alive()
     flowgraph.stop()
     assert not stalled, "the flowgraph stalled"
+
+
+def wait_for(condition, seconds=30):
+    deadline = time.monotonic() + seconds
+    while not condition():
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.002)
 
 
 def source(kind, items, tag_offsets=()):

@@ -6,20 +6,20 @@ import os
 import re
 import subprocess
 import sys
-import time
 from pathlib import Path
 
 import pytest
 import yaml
 from gnuradio import gr
 from gnuradio.grc.core.platform import Platform
-from support import ROOT, cli, messages_in, program
+from support import ROOT, cli, messages_in, program, wait_for
 
 DEFINITIONS = {
     path.name.split(".")[0]: yaml.safe_load(path.read_text())
     for path in sorted(ROOT.glob("grc/*.yml"))
 }
 EXAMPLES = {path.stem: path for path in sorted(ROOT.glob("examples/**/*.grc"))}
+PIPES = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
 RED = [
     ("uep_encoder", "code", '"v2x45"'),
     ("uep_message_source", "mix", "[1, 2]"),
@@ -185,15 +185,12 @@ def test_file_and_loopback_examples(example):
 def test_radio_examples(example, kind, options):
     """The examples run until Enter, so each gets it once it has done its part."""
     python = [sys.executable, "-u", *[ROOT / "tests/fake_uhd.py"] * (kind == "uhd")]
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([*python, example(f"tx_{kind}"), *options], **pipes) as sender:
+    with subprocess.Popen([*python, example(f"tx_{kind}"), *options], **PIPES) as sender:
+        wait_for(Path("air").exists)
         with pytest.raises(subprocess.TimeoutExpired):
-            while not Path("air").exists():
-                assert sender.poll() is None
-                time.sleep(0.05)
             sender.wait(2)
         sender.communicate("\n", 20)
-    with subprocess.Popen([*python, example(f"rx_{kind}"), *options], **pipes) as listener:
+    with subprocess.Popen([*python, example(f"rx_{kind}"), *options], **PIPES) as listener:
         assert next(filter(None, map(printed, listener.stdout))) == ["brake"]
         listener.communicate("\n", 20)
 
@@ -201,9 +198,8 @@ def test_radio_examples(example, kind, options):
 def test_sound_examples(example, alsa_files):
     assert program(sys.executable, example("tx_audio"), status=None).returncode != 0
     cli("tx --code v2x45 --samp-rate 48000 --symbol-rate 6000 --to audio:lamp", stdin=b"stop")
-    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
     with subprocess.Popen(
-        [sys.executable, example("rx_audio"), "--device=photodiode"], **pipes
+        [sys.executable, example("rx_audio"), "--device=photodiode"], **PIPES
     ) as rx:
         assert next(filter(None, map(printed, rx.stdout))) == ["stop"]
         rx.communicate("\n", 20)

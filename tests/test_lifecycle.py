@@ -1,18 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every block, started, stopped, locked and unlocked while its setters are called."""
 
-import time
-
 import pytest
 from gnuradio import blocks, gr, uep
-from support import stored
-
-
-def wait_for(condition):
-    deadline = time.monotonic() + 30
-    while not condition():
-        assert time.monotonic() < deadline, "the flowgraph stalled"
-        time.sleep(0.002)
+from support import stored, wait_for
 
 
 @pytest.mark.parametrize("chunk", [97, 100_000])

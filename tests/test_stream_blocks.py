@@ -1,11 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-import time
 
 import numpy as np
 import oracles
 import pytest
 from gnuradio import blocks, gr, uep
-from support import random_code, run, tags_of, through
+from support import random_code, run, tags_of, through, wait_for
 
 CHUNKS = pytest.mark.parametrize("chunk", [1, 7, 100_000])
 
@@ -48,10 +47,7 @@ def test_setters_take_effect_while_running():
     try:
         for h in (0.25, 0.5, 0.125):
             channel.set_h(h)
-            deadline = time.monotonic() + 20
-            while probe.level() != 1 + 2 * h:
-                assert time.monotonic() < deadline
-                time.sleep(0.001)
+            wait_for(lambda h=h: probe.level() == 1 + 2 * h, 20)
     finally:
         flowgraph.stop()
         flowgraph.wait()

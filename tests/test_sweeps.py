@@ -10,7 +10,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import uep
-from support import cli, refusal
+from support import cli, refusal, wait_for
 
 SWEEP = "simulate --code paper45 --esn0 4:6.5:0.5 --seed 7 --max-frames 3e6"
 
@@ -78,11 +78,9 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_counts(local_run):
 
         dask("scheduler", "--port", "0")
         workers = [dask("worker", "--no-nanny", "--nthreads", "1") for _ in range(2)]
-        deadline = time.monotonic() + 60
-        while not Path("cluster.json").exists() or "}" not in Path("cluster.json").read_text():
-            assert time.monotonic() < deadline
-            time.sleep(0.05)
-        address = json.loads(Path("cluster.json").read_text())["address"]
+        announced = Path("cluster.json")
+        wait_for(lambda: announced.exists() and "}" in announced.read_text(), 60)
+        address = json.loads(announced.read_text())["address"]
         with pytest.importorskip("distributed").Client(address, set_as_default=False) as client:
             client.wait_for_workers(2, timeout=60)
 

@@ -38,7 +38,7 @@ public:
 
     void forecast(int /*wanted*/, gr_vector_int& needed) override
     {
-        needed[0] = items_needed_with_lookahead(*this, 1);
+        needed[0] = items_needed_with_lookahead(*this);
     }
 
     int general_work(int room,

@@ -29,9 +29,9 @@ inline input_state look_at_input(const gr::block& block, unsigned port)
 }
 
 //! For blocks that hold one item back until they know whether it is the stream's last.
-inline int items_needed_with_lookahead(const gr::block& block, int wanted)
+inline int items_needed_with_lookahead(const gr::block& block)
 {
-    return look_at_input(block, 0).ended ? wanted : wanted + 1;
+    return look_at_input(block, 0).ended ? 1 : 2;
 }
 
 //! Whether the `offered` items are all that the stream has left.

@@ -19,7 +19,7 @@ using link_event = std::variant<received_command, link_status>;
  * Turns photodiode samples into commands. Not thread-safe.
  *
  * A header starts a lock, but decoded words keep it, train the channel model and steer the clock,
- * so damaged headers cost nothing. Any doubt resumes the search, so the next header mends a slip.
+ * so it outlives damaged headers. Any doubt resumes the search, so the next header mends a slip.
  */
 class link_receiver
 {

@@ -162,18 +162,19 @@ def rx(code: str, target: str, channel: int | None, duration: float | None, **op
     else:
         events = listener.from_file(Path(target), channel, duration)
 
-    states = ["searching"]
+    state, seen = "searching", set()
     ending = suppress(KeyboardInterrupt) if is_device(target) else nullcontext()
     with _own_stdout() as results, closing(events), ending:
         for event in events:
             if "state" not in event:
                 print(_command_json(event), file=results, flush=True)
-            elif event["state"] != states[-1]:
-                states = [*{*states}, event["state"]]
+            elif event["state"] != state:
+                state = event["state"]
+                seen.add(state)
                 click.echo(_status_text(event), err=True)
-    if "locked" not in states and "mismatch" in states:
+    if "locked" not in seen and "mismatch" in seen:
         raise InputError(f"the sender uses a different codebook than {code}; load the sender's")
-    if "locked" not in states:
+    if "locked" not in seen:
         warnings.warn(
             "no signal was found; check the rates, the subcarrier and the wiring", stacklevel=1
         )
