@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 import scipy.io
-from gnuradio.uep.files.recordings import open_recording
+from gnuradio.uep.recordings import open_recording
 
 
 @pytest.mark.parametrize("rows", ["0\n1\n", "0,0\n0,1\n", "0.5,0.25\n0.25,0.5\n"])

@@ -14,13 +14,13 @@ from typing import Any, TextIO, TypeVar
 import click
 
 from ..errors import InputError
-from ..files.formats import format_names
-from ..files.recordings import Recording, files_written, open_recording, sigmf_layout
-from ..files.sources import STANDARD_STREAM
 from ..link.devices import Tuning, is_device
 from ..link.driver_log import driver_log
 from ..link.lanes import PARTS
 from ..link.units import from_metric
+from ..recordings import Recording, files_written, open_recording, sigmf_layout
+from ..recordings.formats import format_names
+from ..recordings.sources import STANDARD_STREAM
 from .common import STDIN, STDOUT, warn_ignored
 from .limits import InWords
 

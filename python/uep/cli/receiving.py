@@ -12,8 +12,6 @@ import click
 
 from ..codebook import Codebook
 from ..errors import InputError
-from ..files.recordings import Recording
-from ..files.sound import as_iq
 from ..files.text import check_not_input
 from ..link.devices import Tuning
 from ..link.lanes import Event
@@ -22,6 +20,8 @@ from ..link.receiving import Events, Listener
 from ..link.report import Conditions
 from ..link.units import metric
 from ..loading import load, path_of
+from ..recordings import Recording
+from ..recordings.sound import as_iq
 from ..uep_python import DEFAULT_FALSE_BUDGET, DEFAULT_LINK_CONFIDENCE
 from .common import STDOUT, code_option, warn_ignored
 from .link import (

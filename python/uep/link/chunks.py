@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from gnuradio import gr
 
-from ..files.recordings import Samples
+from ..recordings import Samples
 
 _WORK_DONE = -1
 

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from ..files.samples import Samples
 from ..plots import _COLOURS, new_figure, plain
+from ..recordings.samples import Samples
 from .probing import Finding
 from .receiving import LONGEST_FRAME
 from .search import hush

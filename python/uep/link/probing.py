@@ -15,9 +15,9 @@ from gnuradio import gr
 
 from ..codebook import Codebook
 from ..errors import InputError
-from ..files.recordings import Recording, likely_readings
-from ..files.samples import Samples, first, in_memory
 from ..loading import load, presets
+from ..recordings import Recording, likely_readings
+from ..recordings.samples import Samples, first, in_memory
 from ..running import keep_alive
 from .chunks import ChunkSink
 from .devices import Tuning

@@ -14,8 +14,8 @@ from gnuradio import blocks, gr
 from .. import uep_python as native
 from ..codebook import Codebook
 from ..errors import InputError
-from ..files.recordings import Recording, open_recording
-from ..files.samples import first
+from ..recordings import Recording, open_recording
+from ..recordings.samples import first
 from ..running import keep_alive, running
 from .chunks import ChunkSource
 from .devices import Device, Tuning, open_device

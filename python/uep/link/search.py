@@ -25,7 +25,7 @@ from gnuradio import gr
 
 from .. import uep_python as native
 from ..codebook import Codebook
-from ..files.samples import Samples
+from ..recordings.samples import Samples
 from ..running import Mailbox, run
 from .chunks import ChunkSource
 from .clock_line import clock_evidence, clock_rate

@@ -16,9 +16,9 @@ from gnuradio import blocks, gr
 from .. import uep_python as native
 from ..codebook import Codebook
 from ..errors import InputError
-from ..files.recordings import format_written, holds_complex, write_recording
-from ..files.sources import STANDARD_STREAM
 from ..files.text import is_stream
+from ..recordings import format_written, holds_complex, write_recording
+from ..recordings.sources import STANDARD_STREAM
 from ..running import keep_alive, run
 from .chunks import ChunkSink
 from .devices import Device, Tuning, open_device

@@ -12,6 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from ..errors import InputError
+from ..files.text import is_stream, reading, replacing
 from . import sigmf
 from .file_names import rate_in
 from .formats import FORMATS, Format, format_by_content, format_by_name, format_called, format_names
@@ -20,7 +21,6 @@ from .samples import Recording as Recording
 from .samples import Samples as Samples
 from .samples import Signal, Target, Write, warn_truncated
 from .sources import COMPRESSORS, DAMAGE, STANDARD_STREAM, Source, source_of
-from .text import is_stream, reading, replacing
 
 SOUND_SUFFIXES = tuple(
     suffix for row in FORMATS.values() if row.is_bounded and row.marks for suffix in row.suffixes

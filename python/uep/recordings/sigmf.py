@@ -17,11 +17,11 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError, brief
-from .fields import whole_number
+from ..files.fields import whole_number
+from ..files.text import decode_text, read_text
 from .raw import Encoding, open_raw
 from .samples import Recording, Signal, Write
 from .sources import Source, members, source_of
-from .text import decode_text, read_text
 
 SUFFIXES = (".sigmf-meta", ".sigmf-data", ".sigmf")
 
