@@ -6,7 +6,7 @@ import json
 import pmt
 import pytest
 from gnuradio import blocks, gr, uep
-from gnuradio.uep.c_source import c_header
+from gnuradio.uep.export.c_source import c_header
 from support import random_code, run, source, stored, tags_of, valued_code
 
 CODES = {"valued": valued_code(), "v2x45": uep.load("v2x45"), "paper45": uep.load("paper45")}

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio import uep
-from gnuradio.uep.c_source import flash_bytes
-from gnuradio.uep.sketch import _PROGRAM_BYTES, _VALUES_BYTES
+from gnuradio.uep.export.c_source import flash_bytes
+from gnuradio.uep.export.sketch import _PROGRAM_BYTES, _VALUES_BYTES
 from lamps import SOURCES, STRICT, block_symbols, nibble_code, race
 from support import cli, messages_in, program, random_code
 

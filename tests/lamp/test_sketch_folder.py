@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import uep
-from gnuradio.uep import sketch
+from gnuradio.uep.export import sketch
 from support import in_process, random_code
 
 EXPORT = "export v2x45 --format arduino -o"

@@ -7,9 +7,9 @@ import click
 
 from ..export import FORMATS, PREFIXED_FORMATS, format_of
 from ..export import export as export_codebook
+from ..export.sketch import sketch_files
 from ..files.text import check_not_input
 from ..loading import load, path_of
-from ..sketch import sketch_files
 from .common import FILE, encoding_option, warn_if_encoding_unused, warn_ignored
 
 

@@ -9,12 +9,12 @@ from string import Template
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..codebook import Codebook
+from ..errors import InputError, brief
+from ..uep_python import link_framing
+from ..values import placed
 from .c_values import Command, commands_of, value_bits
-from .codebook import Codebook
-from .errors import InputError, brief
 from .macros import macro_names
-from .uep_python import link_framing
-from .values import placed
 
 _TEMPLATES = Path(__file__).with_name("templates")
 _PLAIN_BYTES = frozenset(range(32, 127)) - frozenset(b'"\\?')

@@ -8,11 +8,11 @@ import shutil
 import warnings
 from pathlib import Path
 
+from ..codebook import Codebook
+from ..errors import InputError, brief
+from ..files.text import PathLike, check_writable, read_bytes, write_text
 from .c_source import c_header, flash_bytes, from_template, is_exported_header
 from .c_values import commands_of
-from .codebook import Codebook
-from .errors import InputError, brief
-from .files.text import PathLike, check_writable, read_bytes, write_text
 
 _PROGRAM_BYTES = 7000  # of flash: the sketch, the Arduino core and a bootloader of 2 KiB
 _VALUES_BYTES = 4500  # more, for reading and printing values
