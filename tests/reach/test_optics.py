@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from gnuradio import uep
-from gnuradio.uep.files.setup_file import read_setup
 from gnuradio.uep.reach.optics import Optics
+from gnuradio.uep.reach.setup_file import read_setup
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import integrate

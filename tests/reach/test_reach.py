@@ -9,10 +9,10 @@ import numpy as np
 import pytest
 from gnuradio import uep
 from gnuradio.uep.cli import reaching
-from gnuradio.uep.files.setup_file import read_setup
 from gnuradio.uep.reach.goals import gather_goals
 from gnuradio.uep.reach.link_rules import BudgetLoss, LinkRules
 from gnuradio.uep.reach.prediction import predict
+from gnuradio.uep.reach.setup_file import read_setup
 from matplotlib.figure import Figure
 from scipy import optimize, stats
 from support import ROOT, in_process

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import uep
-from gnuradio.uep.files.setup_file import read_setup
+from gnuradio.uep.reach.setup_file import read_setup
 from support import ROOT
 
 INDOOR = (ROOT / "examples/reach/indoor.yml").read_text()

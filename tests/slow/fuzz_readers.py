@@ -21,10 +21,10 @@ import soundfile
 with atheris.instrument_imports(include=["gnuradio.uep"]):
     from gnuradio import uep
     from gnuradio.uep.design.bounds import broken_bound
-    from gnuradio.uep.files.setup_file import read_setup
     from gnuradio.uep.files.spec_file import read_spec
     from gnuradio.uep.files.table import as_lines, open_table
     from gnuradio.uep.link.commands import parse_commands
+    from gnuradio.uep.reach.setup_file import read_setup
     from gnuradio.uep.recordings import likely_readings, open_recording
     from gnuradio.uep.simulate.overlay import read_curves
     from gnuradio.uep.simulate.result_file import SweepFile

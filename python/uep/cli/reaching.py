@@ -13,7 +13,6 @@ import click
 
 from ..errors import InputError, brief
 from ..files.fields import name_text
-from ..files.setup_file import read_setup
 from ..files.target_fields import error_rate
 from ..files.text import check_not_input
 from ..loading import load, path_of
@@ -23,6 +22,7 @@ from ..reach.goals import DEFAULT_MAX_LOSS, Goal
 from ..reach.link_rules import LinkRules
 from ..reach.optics import ELECTRON
 from ..reach.prediction import Prediction, predict
+from ..reach.setup_file import read_setup
 from .common import FILE, STDOUT, aligned, bare_code_option, encoding_option, status_line
 
 

@@ -8,15 +8,15 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..errors import InputError, brief, folded
-from ..reach.goals import Limits
-from ..reach.optics import FACINGS, ROOM_TEMPERATURE, Optics, beam_solid_angle
-from ..reach.prediction import Setup
-from .encoding import decode_text
-from .fields import known_keys, name_text
+from ..files.encoding import decode_text
+from ..files.fields import known_keys, name_text
+from ..files.target_fields import RATE_KEYS, error_rate, isi_coefficient
+from ..files.text import PathLike, read_bytes, reading
+from ..files.yaml_text import parse_yaml
+from .goals import Limits
+from .optics import FACINGS, ROOM_TEMPERATURE, Optics, beam_solid_angle
+from .prediction import Setup
 from .quantities import Unit, quantity
-from .target_fields import RATE_KEYS, error_rate, isi_coefficient
-from .text import PathLike, read_bytes, reading
-from .yaml_text import parse_yaml
 
 _ANGLES = {"": 1, "deg": 1, "degree": 1, "degrees": 1, "°": 1, "rad": 180 / math.pi}
 _ROOT_HERTZ = ("A/rtHz", "A/√Hz", "A/sqrtHz", "A/Hz1/2", "A/Hz0.5")
