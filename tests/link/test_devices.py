@@ -8,7 +8,7 @@ from pathlib import Path
 import light
 import numpy as np
 import pytest
-from gnuradio.uep.link.watchdog import GapFinder
+from gnuradio.uep.link.devices.watchdog import GapFinder
 from stand_ins import hackrf, logged, sound_card
 from support import ROOT, cli, in_process, messages_in, program, refusal
 

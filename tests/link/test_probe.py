@@ -8,9 +8,10 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio import uep
-from gnuradio.uep.link import probing, search
-from gnuradio.uep.link.report import distinct_lamps
-from gnuradio.uep.link.search import Search
+from gnuradio.uep.link import probe as probing
+from gnuradio.uep.link.probe import search
+from gnuradio.uep.link.probe.report import distinct_lamps
+from gnuradio.uep.link.probe.search import Search
 from support import in_process, messages_in, random_code
 
 CODE = uep.load("v2x45")

@@ -18,9 +18,9 @@ import soundfile
 from gnuradio import uep
 from gnuradio.uep.link.receiving import Listener
 from gnuradio.uep.link.sending import Sender
-from gnuradio.uep.link.units import from_metric, metric
 from gnuradio.uep.recordings import open_recording
 from gnuradio.uep.recordings.formats import FORMATS
+from gnuradio.uep.units import from_metric, metric
 from hypothesis import given
 from hypothesis import strategies as st
 from support import in_process, messages_in, program

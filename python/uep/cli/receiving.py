@@ -15,14 +15,14 @@ from ..errors import InputError
 from ..files.text import check_not_input
 from ..link.devices import Tuning
 from ..link.lanes import Event
-from ..link.probing import DEVICE_SECONDS, Finding, Hints, examine, record
+from ..link.probe import DEVICE_SECONDS, Finding, Hints, examine, record
+from ..link.probe.report import Conditions
 from ..link.receiving import Events, Listener
-from ..link.report import Conditions
-from ..link.units import metric
 from ..loading import load, path_of
 from ..recordings import Recording
 from ..recordings.sound import as_iq
 from ..uep_python import DEFAULT_FALSE_BUDGET, DEFAULT_LINK_CONFIDENCE
+from ..units import metric
 from .common import STDOUT, code_option, warn_ignored
 from .link import (
     RATES,

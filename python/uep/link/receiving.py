@@ -19,10 +19,10 @@ from ..recordings.samples import first
 from ..running import keep_alive, running
 from .chunks import ChunkSource
 from .devices import Device, Tuning, open_device
+from .devices.watchdog import PATIENCE, tap_device, watching
 from .lanes import Entrant, Lane, Race, lanes_of
 from .lanes import Event as Event
 from .subcarrier import reach_of, subcarrier_demodulator
-from .watchdog import PATIENCE, tap_device, watching
 
 Events = Generator[Event, None, None]
 

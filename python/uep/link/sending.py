@@ -22,9 +22,9 @@ from ..recordings.sources import STANDARD_STREAM
 from ..running import keep_alive, run
 from .chunks import ChunkSink
 from .devices import Device, Tuning, open_device
-from .driver_log import complaints
+from .devices.driver_log import complaints
+from .devices.watchdog import PATIENCE, failure, supervised
 from .subcarrier import keep_buffer_short, subcarrier_modulator
-from .watchdog import PATIENCE, failure, supervised
 
 _LEAD_IN_FRAMES = 6
 _TAIL_FRAMES = 2  # the last command's own, and one for the receiver to confirm it

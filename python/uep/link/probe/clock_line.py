@@ -3,7 +3,7 @@
 
 import numpy as np
 
-from ..recordings.samples import Samples
+from ...recordings.samples import Samples
 
 _TALLEST = 20  # times the spectrum's median; a weak lamp's idle word stays below it
 _SPANS = (192, 768, 3072)  # symbols: a glimpse of a lamp, a burst, and one that stays

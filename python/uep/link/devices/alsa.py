@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from gnuradio import gr
 
-from ..errors import InputError
+from ...errors import InputError
 
 _PLAYBACK, _CAPTURE = 0, 1
 _DO_NOT_WAIT = 1  # for a card that another program holds

@@ -10,10 +10,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from ..errors import InputError
+from ...errors import InputError
+from ...units import metric
 from . import alsa
 from .driver_log import complaints
-from .units import metric
 
 KINDS = ("soapy", "uhd", "audio")
 _TUNING_SLACK = (10.0, 1e-6)  # Hz, or this share; synthesisers have steps

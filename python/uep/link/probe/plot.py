@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from ..plots import _COLOURS, new_figure, plain
-from ..recordings.samples import Samples
-from .probing import Finding
-from .receiving import LONGEST_FRAME
+from ...plots import _COLOURS, new_figure, plain
+from ...recordings.samples import Samples
+from ...units import metric
+from ..receiving import LONGEST_FRAME
+from . import Finding
 from .search import hush
-from .units import metric
 
 _SHOWN_SYMBOLS = 96
 _EYE_FRAMES = 2

@@ -13,18 +13,18 @@ from statistics import median
 import numpy as np
 from gnuradio import gr
 
-from ..codebook import Codebook
-from ..errors import InputError
-from ..loading import load, presets
-from ..recordings import Recording, likely_readings
-from ..recordings.samples import Samples, first, in_memory
-from ..running import keep_alive
-from .chunks import ChunkSink
-from .devices import Tuning
-from .lanes import CLEARLY_BETTER_DB, Event, Lane
-from .receiving import LONGEST_FRAME, Listener, check_channel, open_input
+from ...codebook import Codebook
+from ...errors import InputError
+from ...loading import load, presets
+from ...recordings import Recording, likely_readings
+from ...recordings.samples import Samples, first, in_memory
+from ...running import keep_alive
+from ..chunks import ChunkSink
+from ..devices import Tuning
+from ..devices.watchdog import tap_device, watching
+from ..lanes import CLEARLY_BETTER_DB, Event, Lane
+from ..receiving import LONGEST_FRAME, Listener, check_channel, open_input
 from .search import Place, Search, Sighting, hush, true_rate
-from .watchdog import tap_device, watching
 
 DEVICE_SECONDS = 3.0
 USUAL_SYMBOL_RATE = 6000.0

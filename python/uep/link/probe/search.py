@@ -23,14 +23,14 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 
-from .. import uep_python as native
-from ..codebook import Codebook
-from ..recordings.samples import Samples
-from ..running import Mailbox, run
-from .chunks import ChunkSource
+from ... import uep_python as native
+from ...codebook import Codebook
+from ...recordings.samples import Samples
+from ...running import Mailbox, run
+from ..chunks import ChunkSource
+from ..lanes import Lane, lanes_of
+from ..receiving import LONGEST_FRAME
 from .clock_line import clock_evidence, clock_rate
-from .lanes import Lane, lanes_of
-from .receiving import LONGEST_FRAME
 
 _STEP = 1.05
 _GROUP = 7  # rates that share one decimation: half an octave

@@ -15,9 +15,9 @@ from typing import Any
 
 from gnuradio import blocks, gr
 
-from ..errors import InputError
-from ..running import running
-from .devices import Device
+from ...errors import InputError
+from ...running import running
+from . import Device
 from .driver_log import complaints
 
 PATIENCE = 4.0  # seconds for a stream to start

@@ -7,10 +7,10 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import Any
 
-from ..codebook import Codebook
-from .lanes import Event
-from .probing import Finding, Hints
-from .units import metric
+from ...codebook import Codebook
+from ...units import metric
+from ..lanes import Event
+from . import Finding, Hints
 
 MARGIN_LOSS = 1e-3
 _RECEIVER_LOSS_DB = 1.0  # behind ideal decoding: it must synchronise, and it drops doubtful words
@@ -77,8 +77,8 @@ class Conditions:
 
 def needed_esn0(code: Codebook, level: int, isi: float) -> float | None:
     """Where a bound on the level's loss under ideal soft decoding falls to MARGIN_LOSS."""
-    from ..simulate.bounds import bounds
-    from ..simulate.settings import Point, Settings
+    from ...simulate.bounds import bounds
+    from ...simulate.settings import Point, Settings
 
     def suffices(esn0: float) -> bool:
         return any(
