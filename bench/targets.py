@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 from common import SPECS, Array, finish, report
 from gnuradio import analog, blocks, gr, uep
+from gnuradio.uep.code.link_hazards import link_hazards
 from gnuradio.uep.design.target_report import equal_peer, target_report
+from gnuradio.uep.files.loading import PRESET_FOLDER
 from gnuradio.uep.files.spec_file import read_spec
-from gnuradio.uep.link_hazards import link_hazards
-from gnuradio.uep.loading import PRESET_FOLDER
 from scipy.optimize import brentq, minimize
 from scipy.special import log_ndtr, logsumexp
 

@@ -1,22 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Message-wise unequal error protection on short codewords, for GNU Radio."""
 
-from .baseline import TagBch
-from .codebook import Codebook, Decoded, HardDecoded, Level
+from .code.baseline import TagBch
+from .code.codebook import Codebook, Decoded, HardDecoded, Level
+from .code.properties import inter_level_rules
+from .code.targets import Targets
 from .design import NotFoundError, design
 from .design.explore import best_equal_protection
 from .design.union_bound import Requirement, required_esn0, requirements, with_best_favours
 from .errors import ImpossibleSpecError, InputError
 from .export import export
+from .files.loading import load, presets
+from .former_paths import keep_former_paths
 from .link.commands import check_script as check_script
 from .link.subcarrier import subcarrier_demodulator, subcarrier_modulator
-from .loading import load, presets
-from .properties import inter_level_rules
 from .simulate import simulate
 from .simulate.overlay import plot
 from .simulate.results import Estimate, Result
 from .simulate.settings import noise_sigma
-from .targets import Targets
 from .uep_python import (
     DEFAULT_FALSE_BUDGET,
     ber_sink,
@@ -35,6 +36,8 @@ from .uep_python import (
     word_sync,
 )
 from .uep_python import version as __version__
+
+keep_former_paths(__name__)
 
 __all__ = [
     "DEFAULT_FALSE_BUDGET",

@@ -4,11 +4,11 @@
 from functools import lru_cache
 from pathlib import Path
 
-from .baseline import TagBch
-from .codebook import Codebook
+from .code.baseline import TagBch
+from .code.codebook import Codebook
 from .design import design
 from .errors import InputError
-from .loading import load, path_of
+from .files.loading import load, path_of
 
 _SPEC_SUFFIXES = (".yml", ".yaml")
 

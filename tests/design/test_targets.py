@@ -10,9 +10,9 @@ import oracles
 import pytest
 from gnuradio import uep
 from gnuradio.uep.cli.target_tables import target_tables
+from gnuradio.uep.code.link_hazards import link_hazards
 from gnuradio.uep.design import union_bound
 from gnuradio.uep.design.target_report import target_report
-from gnuradio.uep.link_hazards import link_hazards
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import ndtri

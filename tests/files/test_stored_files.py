@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Files written by version 1 of each format. They must open for good: never write them again."""
 
+import pickle
 from pathlib import Path
 
 import pytest
@@ -35,3 +36,19 @@ def test_the_filler_of_a_code_without_idle_never_changes():
     rates = "--samp-rate 8000 --symbol-rate 4000"
     cli_here(f"tx {rates} --to a.f32 --code", CODE, stdin=b"brake\non\nroutine.4")
     assert Path("a.f32").read_bytes() == (STORED / "recording.sigmf-data").read_bytes()
+
+
+def test_pickles():
+    kept = pickle.loads((DATA / "version2/objects.pickle").read_bytes())
+    code = kept["code"]
+    assert (type(code), code.fingerprint) == (uep.Codebook, "d4e5ee3f20c18c60")
+    assert (code.levels, code.id_of(kept["name"])) == (kept["levels"], 1)
+    assert code.targets == code.promise.targets == uep.Targets((1e-2, 1e-4), (None, None))
+    assert (type(kept["baseline"]), kept["baseline"].bch_corrects) == (uep.TagBch, (2, 3))
+    assert kept["decoded"].message.tolist() == [5]
+    assert [result.errors for result in kept["results"]] == [244, 173]
+    assert [need.limit for need in kept["requirements"]] == [1e-2, 1e-4]
+
+
+def test_the_name_that_the_first_grc_blocks_call():
+    assert uep.loading.load_cached("v2x45").fingerprint == uep.load("v2x45").fingerprint

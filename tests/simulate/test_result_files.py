@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import uep
-from gnuradio.uep import plots
 from gnuradio.uep.cli import cli
+from gnuradio.uep.files import plots
 from gnuradio.uep.simulate.overlay import read_curves
 from matplotlib.figure import Figure
 
@@ -101,7 +101,7 @@ def test_no_output_destroys_an_input(link):
 def test_no_output_destroys_a_preset(monkeypatch):
     copy = Path("paper45.json")
     uep.load("paper45").save(copy)
-    monkeypatch.setattr("gnuradio.uep.loading.PRESET_FOLDER", Path.cwd())
+    monkeypatch.setattr("gnuradio.uep.files.loading.PRESET_FOLDER", Path.cwd())
     os.symlink(copy, "gains.csv")
     for line in ("reproduce --frames 1000 --out .", f"{SIMULATE} --overwrite --out gains.csv"):
         with pytest.raises(ValueError, match="also the input"):

@@ -9,7 +9,9 @@ from typing import Any
 
 import click
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
+from ..code.link_hazards import describe_hazards, link_hazards
+from ..code.properties import inter_level_rules, runs, weights
 from ..design import DEFAULT_TIME_LIMIT
 from ..design import design as design_codebook
 from ..design.attempt import METHODS
@@ -18,12 +20,10 @@ from ..design.target_report import MOST_CHECKED_MESSAGES, target_report
 from ..design.union_bound import listed
 from ..errors import InputError
 from ..files.codebook_file import MOST_MEGABYTES
+from ..files.loading import load, path_of, presets
+from ..files.plots import check_plot_path, plot_distances
 from ..files.table import TABLE_SUFFIXES
 from ..files.text import check_not_input, check_writable, read_bytes, replacing
-from ..link_hazards import describe_hazards, link_hazards
-from ..loading import load, path_of, presets
-from ..plots import check_plot_path, plot_distances
-from ..properties import inter_level_rules, runs, weights
 from .common import (
     FILE,
     STDOUT,

@@ -13,9 +13,9 @@ from typing import Any
 import click
 
 from ..files.encoding import codec_of, with_encoding
+from ..files.loading import path_of, presets
 from ..files.text import PathLike
 from ..files.workbook import WORKBOOK_SUFFIXES
-from ..loading import path_of, presets
 from ..progress import StatusLine
 
 FILE = click.Path(path_type=Path, readable=False)

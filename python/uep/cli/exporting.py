@@ -8,8 +8,8 @@ import click
 from ..export import FORMATS, PREFIXED_FORMATS, format_of
 from ..export import export as export_codebook
 from ..export.sketch import sketch_files
+from ..files.loading import load, path_of
 from ..files.text import check_not_input
-from ..loading import load, path_of
 from .common import FILE, encoding_option, warn_if_encoding_unused, warn_ignored
 
 

@@ -6,9 +6,9 @@ from typing import Any
 
 import click
 
-from ..baseline import TAG_KINDS, TagBch
+from ..code.baseline import TAG_KINDS, TagBch
+from ..files.loading import load, path_of
 from ..files.text import check_not_input, check_writable
-from ..loading import load, path_of
 from ..simulate import simulate as run_sweep
 from ..simulate import sweep_points
 from ..simulate.baselines import RADII

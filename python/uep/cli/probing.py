@@ -9,13 +9,13 @@ from typing import Any
 
 import click
 
+from ..files.loading import load, path_of
+from ..files.plots import check_plot_path
 from ..files.text import check_not_input
 from ..link.devices import is_device
 from ..link.probe import DEVICE_SECONDS, Finding, Hints, examine, record, with_input_measured
 from ..link.probe.plot import plot_finding
 from ..link.probe.report import distinct_lamps, report
-from ..loading import load, path_of
-from ..plots import check_plot_path
 from ..units import metric
 from .common import FILE, STDOUT, code_option
 from .link import (

@@ -11,12 +11,12 @@ from typing import Any
 
 import click
 
+from ..code.fields import name_text
+from ..code.target_fields import error_rate
 from ..errors import InputError, brief
-from ..files.fields import name_text
-from ..files.target_fields import error_rate
+from ..files.loading import load, path_of
+from ..files.plots import check_plot_path
 from ..files.text import check_not_input
-from ..loading import load, path_of
-from ..plots import check_plot_path
 from ..reach.figure import plot_reach
 from ..reach.goals import DEFAULT_MAX_LOSS, Goal
 from ..reach.link_rules import LinkRules

@@ -10,15 +10,15 @@ from typing import Any, TextIO
 
 import click
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from ..errors import InputError
+from ..files.loading import load, path_of
 from ..files.text import check_not_input
 from ..link.devices import Tuning
 from ..link.lanes import Event
 from ..link.probe import DEVICE_SECONDS, Finding, Hints, examine, record
 from ..link.probe.report import Conditions
 from ..link.receiving import Events, Listener
-from ..loading import load, path_of
 from ..recordings import Recording
 from ..recordings.sound import as_iq
 from ..uep_python import DEFAULT_FALSE_BUDGET, DEFAULT_LINK_CONFIDENCE

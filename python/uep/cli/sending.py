@@ -12,14 +12,14 @@ from typing import Any
 
 import click
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from ..files.encoding import codec_of
+from ..files.loading import load, path_of
 from ..files.table import as_lines, open_table
 from ..files.text import check_not_input, read_bytes, read_stream, reading
 from ..link.commands import live_commands, parse_commands
 from ..link.devices import is_device
 from ..link.sending import Sender
-from ..loading import load, path_of
 from ..recordings import files_written, format_written
 from ..recordings.formats import format_names
 from .common import (

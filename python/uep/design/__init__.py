@@ -9,12 +9,12 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from itertools import pairwise
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
+from ..code.link_hazards import LinkHazards
+from ..code.spec import Spec
 from ..errors import ImpossibleSpecError, InputError, brief
 from ..files.spec_file import SpecSource, read_spec
 from ..files.table import TABLE_SUFFIXES
-from ..link_hazards import LinkHazards
-from ..spec import Spec
 from ..uep_python import MAX_LENGTH, describe_impassable
 from .attempt import METHODS, Designer, OutOfTimeError, suits_local_search
 from .bounds import broken_bound

@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 
 from .. import uep_python as native
-from ..codebook import Codebook
-from ..packed import Packed, from_ints, to_ints
-from ..properties import broken_promise, intra_distances, runs
-from ..spec import Spec
+from ..code.codebook import Codebook
+from ..code.packed import Packed, from_ints, to_ints
+from ..code.properties import broken_promise, intra_distances, runs
+from ..code.spec import Spec
 from . import mothers
 from .bounds import broken_bound
 from .catalogue import MOST_DIMENSION, best_known

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from functools import cache
 
 from .. import uep_python as native
-from ..spec import Spec
+from ..code.spec import Spec
 
 
 @cache

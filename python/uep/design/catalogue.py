@@ -17,7 +17,7 @@ from functools import cache, partial
 from itertools import combinations
 
 from .. import uep_python as native
-from ..packed import to_ints
+from ..code.packed import to_ints
 from .linear import Linear, cyclic, independent
 
 MOST_DIMENSION = 24

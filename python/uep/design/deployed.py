@@ -6,12 +6,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
+from ..code.packed import Packed
+from ..code.properties import broken_promise
+from ..code.spec import LevelSpec, Spec
 from ..errors import InputError, ambiguity, brief, suggestion
 from ..files.spec_file import read_spec
-from ..packed import Packed
-from ..properties import broken_promise
-from ..spec import LevelSpec, Spec
 from ..uep_python import default_message_name, matching_names
 
 

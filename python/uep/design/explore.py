@@ -9,8 +9,8 @@ nothing, so an answer is the best found and may not be the best there is.
 from collections.abc import Callable, Iterator
 from dataclasses import replace
 
-from ..codebook import Codebook
-from ..spec import LevelSpec, Spec
+from ..code.codebook import Codebook
+from ..code.spec import LevelSpec, Spec
 from .attempt import BASE_EFFORT, Designer
 from .bounds import broken_bound
 

@@ -12,9 +12,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..codebook import Codebook
-from ..link_hazards import LinkHazards, link_hazards
-from ..spec import Spec
+from ..code.codebook import Codebook
+from ..code.link_hazards import LinkHazards, link_hazards
+from ..code.spec import Spec
 from .attempt import Designer
 from .mothers import column_order
 

@@ -12,7 +12,7 @@ from functools import cache
 from itertools import combinations
 
 from .. import uep_python as native
-from ..packed import Packed, from_ints, to_ints
+from ..code.packed import Packed, from_ints, to_ints
 from .catalogue import MOST_DIMENSION, best_known
 from .linear import Linear, cyclotomic_factors, polynomial_product
 

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
+from ..code.spec import LevelSpec, Spec
 from ..simulate import simulate
 from ..simulate.results import Estimate, Result
-from ..spec import LevelSpec, Spec
 from .attempt import BASE_EFFORT, Designer
 from .shaping import Shaper
 from .union_bound import UnionBound, held_losses, listed, rounded_up

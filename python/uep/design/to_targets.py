@@ -7,9 +7,9 @@ from dataclasses import replace
 from itertools import combinations
 from statistics import NormalDist
 
-from ..codebook import Codebook
-from ..link_hazards import LinkHazards
-from ..spec import Spec
+from ..code.codebook import Codebook
+from ..code.link_hazards import LinkHazards
+from ..code.spec import Spec
 from .attempt import Designer
 from .bounds import broken_bound
 from .shaping import Candidate, Shaper

@@ -13,14 +13,14 @@ from itertools import product
 import numpy as np
 
 from .. import uep_python as native
-from ..codebook import Codebook
+from ..code.codebook import Codebook
+from ..code.packed import Packed
+from ..code.target_fields import targets_from_dict
+from ..code.targets import Targets
 from ..errors import InputError
-from ..files.target_fields import targets_from_dict
-from ..packed import Packed
 from ..simulate.census import Censuses
 from ..simulate.settings import Settings, noise_sigma
 from ..simulate.workers import start_workers
-from ..targets import Targets
 
 MOST_PAIRS = 1 << 25
 """Two levels with no more pairs than this are weighed pair by pair, in a few seconds at most."""

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
+from ..code.values import MessageNames
 from ..errors import InputError, brief, folded
 from ..files.codebook_file import CODEWORD_COLUMNS
 from ..files.table import as_exact_cell, format_rows
 from ..files.text import PathLike, replacing, write_text
-from ..values import MessageNames
 from .c_source import c_header as c_header
 from .sketch import write_sketch
 

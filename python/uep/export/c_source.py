@@ -9,10 +9,10 @@ from string import Template
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
+from ..code.values import placed
 from ..errors import InputError, brief
 from ..uep_python import link_framing
-from ..values import placed
 from .c_values import Command, commands_of, value_bits
 from .macros import macro_names
 

@@ -3,9 +3,9 @@
 
 from dataclasses import dataclass, field
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
+from ..code.values import ValueRange, placed
 from ..errors import InputError, brief
-from ..values import ValueRange, placed
 
 # The difference of two values must fit their type too.
 _MOST_IN_32_BITS = 2**30 - 1

@@ -8,7 +8,7 @@ import shutil
 import warnings
 from pathlib import Path
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from ..errors import InputError, brief
 from ..files.text import PathLike, check_writable, read_bytes, write_text
 from .c_source import c_header, flash_bytes, from_template, is_exported_header

@@ -9,18 +9,18 @@ from dataclasses import asdict, dataclass, field
 from itertools import groupby, islice, pairwise
 from typing import Any
 
+from ..code.fields import a_list, decimal_number, name_text, whole_number
+from ..code.message_fields import exact_value, read_messages
+from ..code.spec import Spec
+from ..code.target_fields import targets_from_dict
+from ..code.targets import Targets
+from ..code.values import Entry, MessageNames, ValueRange, entries_of, message_names
 from ..errors import InputError, brief, folded, suggestion
-from ..spec import Spec
-from ..targets import Targets
 from ..uep_python import MAX_LENGTH, MAX_MESSAGES, default_message_name
-from ..values import Entry, MessageNames, ValueRange, entries_of, message_names
-from .fields import a_list, decimal_number, name_text, whole_number
 from .levels import LevelNames
-from .message_fields import exact_value, read_messages
 from .packed_words import pack_words, unpack_words
 from .spec_file import spec_from_dict
 from .table import Row, Table, read_table
-from .target_fields import targets_from_dict
 
 FORMAT = "gr-uep-codebook"
 VERSION = 2

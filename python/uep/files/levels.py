@@ -3,8 +3,8 @@
 
 import warnings
 
+from ..code.fields import name_text
 from ..errors import brief, folded
-from .fields import name_text
 
 
 class LevelNames:

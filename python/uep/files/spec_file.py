@@ -6,17 +6,17 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from ..code.fields import a_list, known_keys, name_text, whole_number
+from ..code.message_fields import read_messages
+from ..code.spec import LevelSpec, Spec
+from ..code.target_fields import RATE_KEYS, check_order, error_rate, isi_coefficient
+from ..code.values import MessageNames
 from ..errors import InputError, brief, folded, suggestion
-from ..spec import LevelSpec, Spec
 from ..uep_python import MAX_LENGTH, MAX_LEVELS, MAX_MESSAGES, check_layout, default_level_name
-from ..values import MessageNames
 from .encoding import decode_text, encoding_for
-from .fields import a_list, known_keys, name_text, whole_number
-from .message_fields import read_messages
 from .spec_table import spec_keys
 from .table import TABLE_SUFFIXES as TABLE_SUFFIXES
 from .table import is_table, open_table
-from .target_fields import RATE_KEYS, check_order, error_rate, isi_coefficient
 from .text import PathLike, read_bytes, reading
 from .yaml_text import parse_yaml
 

@@ -7,14 +7,14 @@ from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
+from ..code.fields import name_text, whole_number
+from ..code.message_fields import RANGE_KEYS, value_range
+from ..code.target_fields import error_rate, isi_coefficient
+from ..code.values import Entry
 from ..errors import InputError, brief
 from ..uep_python import MAX_LENGTH, MAX_MESSAGES
-from ..values import Entry
-from .fields import name_text, whole_number
 from .levels import LevelNames
-from .message_fields import RANGE_KEYS, value_range
 from .table import Row, Table, read_table
-from .target_fields import error_rate, isi_coefficient
 
 _DEMANDS: dict[str, Callable[[str, str], float]] = {
     "corrects": lambda cell, what: whole_number(cell, what, 0, MAX_LENGTH),

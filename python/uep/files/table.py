@@ -11,9 +11,9 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import islice
 from pathlib import Path
 
+from ..code.fields import decimal_number
 from ..errors import InputError, brief, folded
 from .encoding import decode_text
-from .fields import decimal_number
 from .text import PathLike
 from .workbook import OTHER_SPREADSHEET_SUFFIXES, WORKBOOK_SUFFIXES, Workbook, is_workbook
 

@@ -5,10 +5,10 @@ import re
 import warnings
 from collections.abc import Iterable, Iterator
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
+from ..code.values import entries_of
 from ..errors import InputError, brief
 from ..uep_python import trimmed
-from ..values import entries_of
 
 _MOST_LIVE_SUGGESTIONS = 2000  # names; searching more would hold up the next command
 

@@ -12,7 +12,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import uep_python as native
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from ..errors import InputError
 from ..recordings import Recording, open_recording
 from ..recordings.samples import first

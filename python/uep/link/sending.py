@@ -14,7 +14,7 @@ from typing import Any
 from gnuradio import blocks, gr
 
 from .. import uep_python as native
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from ..errors import InputError
 from ..files.text import is_stream
 from ..recordings import format_written, holds_complex, write_recording

@@ -10,7 +10,7 @@ import pmt
 from gnuradio import gr
 from PyQt5 import QtGui, QtWidgets
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from ..errors import InputError
 from .display import Display, plain_label
 

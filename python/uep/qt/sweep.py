@@ -11,8 +11,8 @@ import numpy as np
 import pmt
 from numpy.typing import NDArray
 
-from .. import plots
 from ..errors import InputError, brief
+from ..files import plots
 from .display import Display, stats_ports
 
 Counts = NDArray[np.float64]

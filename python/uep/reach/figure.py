@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..plots import add_legend, colour, new_figure, plain
+from ..files.plots import add_legend, colour, new_figure, plain
 from .prediction import Prediction
 from .rates import lowest_shown
 

@@ -4,9 +4,9 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
+from ..code.target_fields import RATE_KEYS
 from ..errors import InputError, brief, suggestion
-from ..files.target_fields import RATE_KEYS
 
 DEFAULT_MAX_LOSS = 1e-6
 _LEAST_LIMIT = 1e-100  # far above where the simulator's arithmetic underflows

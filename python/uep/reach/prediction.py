@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from .goals import Goal, Limits, gather_goals
 from .link_rules import LinkRules
 from .optics import Optics

@@ -12,7 +12,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from ..simulate.census import Censuses
 from ..simulate.rare_event import RareEvents
 from ..simulate.results import Estimate, Result

@@ -7,10 +7,10 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
+from ..code.fields import known_keys, name_text
+from ..code.target_fields import RATE_KEYS, error_rate, isi_coefficient
 from ..errors import InputError, brief, folded
 from ..files.encoding import decode_text
-from ..files.fields import known_keys, name_text
-from ..files.target_fields import RATE_KEYS, error_rate, isi_coefficient
 from ..files.text import PathLike, read_bytes, reading
 from ..files.yaml_text import parse_yaml
 from .goals import Limits

@@ -16,8 +16,8 @@ from typing import Any
 
 import numpy as np
 
+from ..code.fields import whole_number
 from ..errors import InputError, brief
-from ..files.fields import whole_number
 from ..files.text import decode_text, read_text
 from .raw import Encoding, open_raw
 from .samples import Recording, Signal, Write

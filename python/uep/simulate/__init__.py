@@ -8,7 +8,7 @@ from itertools import groupby
 
 from numpy.typing import ArrayLike
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from ..errors import InputError
 from ..files.text import PathLike
 from . import monte_carlo

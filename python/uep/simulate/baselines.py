@@ -4,8 +4,8 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ..baseline import TagBch
-from ..codebook import Codebook
+from ..code.baseline import TagBch
+from ..code.codebook import Codebook
 from ..errors import InputError
 
 RADII = ("promised", "measured", "both")

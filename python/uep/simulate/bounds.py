@@ -11,7 +11,7 @@ import sys
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from .census import StandIns, large_rivals
 from .settings import Point, Settings, noise_sigma
 

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from ..progress import StatusLine
 from ..uep_python import REPLICATES
 from .settings import Point, Settings

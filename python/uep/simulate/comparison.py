@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
-from ..plots import Curve, plot_curves
+from ..files.plots import Curve, plot_curves
 from .baselines import Baselines
 from .results import Estimate, Result
 

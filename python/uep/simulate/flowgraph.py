@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from gnuradio import analog, blocks, digital, gr
 
 from .. import uep_python as native
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from ..running import run
 from .settings import Point, noise_sigma
 

@@ -10,7 +10,7 @@ import operator
 from functools import reduce
 
 from .. import uep_python as native
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from .results import Result, from_counts
 from .settings import Point, Settings
 from .workers import Workers

@@ -11,9 +11,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..errors import InputError, brief, suggestion
+from ..files.plots import Curve, check_plot_path, plot_curves
 from ..files.table import read_table
 from ..files.text import PathLike, check_not_input, read_text, reading
-from ..plots import Curve, check_plot_path, plot_curves
 from .results import Estimate, Result
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from ..errors import InputError
 from ..uep_python import REPLICATES
 from .bounds import error_count_chances

@@ -15,11 +15,11 @@ from pathlib import Path
 
 from numpy.typing import ArrayLike
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from ..errors import InputError, brief, suggestion
+from ..files.loading import load
 from ..files.table import as_text_cell, format_rows
 from ..files.text import write_text
-from ..loading import load
 from . import sweep_points
 from .baselines import Baselines, match_baselines
 from .comparison import LAYERED, TARGET_BER, Comparison, ber_curve, markdown, markdown_text

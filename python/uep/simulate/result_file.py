@@ -11,8 +11,8 @@ from itertools import groupby
 from pathlib import Path
 from typing import BinaryIO
 
-from ..baseline import TagBch
-from ..codebook import Codebook
+from ..code.baseline import TagBch
+from ..code.codebook import Codebook
 from ..errors import InputError
 from ..files.table import as_text_cell, format_rows
 from ..files.text import PathLike, check_writable, decode_text, reading, write_text

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from .. import uep_python as native
-from ..codebook import Codebook
+from ..code.codebook import Codebook
 from .settings import Point
 
 

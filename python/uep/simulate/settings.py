@@ -12,9 +12,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import uep_python as native
-from ..codebook import Codebook, rejection_threshold
+from ..code.codebook import Codebook, rejection_threshold
+from ..code.fields import whole_number
 from ..errors import InputError, brief
-from ..files.fields import whole_number
 
 DECODERS = ("hard", "soft")
 METHODS = ("monte-carlo", "rare-event")

@@ -9,9 +9,9 @@ from contextlib import contextmanager
 from functools import partial
 from typing import Any, Protocol, TypeVar
 
-from ..codebook import Codebook
+from ..code.codebook import Codebook
+from ..code.fields import whole_number
 from ..errors import InputError
-from ..files.fields import whole_number
 from ..uep_python import version
 
 Outcome = TypeVar("Outcome")

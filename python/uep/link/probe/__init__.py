@@ -13,9 +13,9 @@ from statistics import median
 import numpy as np
 from gnuradio import gr
 
-from ...codebook import Codebook
+from ...code.codebook import Codebook
 from ...errors import InputError
-from ...loading import load, presets
+from ...files.loading import load, presets
 from ...recordings import Recording, likely_readings
 from ...recordings.samples import Samples, first, in_memory
 from ...running import keep_alive

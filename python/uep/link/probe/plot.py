@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from ...plots import _COLOURS, new_figure, plain
+from ...files.plots import _COLOURS, new_figure, plain
 from ...recordings.samples import Samples
 from ...units import metric
 from ..receiving import LONGEST_FRAME

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from statistics import median
 from typing import Any
 
-from ...codebook import Codebook
+from ...code.codebook import Codebook
 from ...units import metric
 from ..lanes import Event
 from . import Finding, Hints

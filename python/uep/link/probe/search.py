@@ -24,7 +24,7 @@ import numpy as np
 from gnuradio import gr
 
 from ... import uep_python as native
-from ...codebook import Codebook
+from ...code.codebook import Codebook
 from ...recordings.samples import Samples
 from ...running import Mailbox, run
 from ..chunks import ChunkSource

@@ -8,7 +8,7 @@ from decimal import Decimal
 from itertools import accumulate
 from typing import Any, overload
 
-from .uep_python import VALUE_DIGITS, decimal_text
+from ..uep_python import VALUE_DIGITS, decimal_text
 
 
 def _decimals(number: Decimal) -> int:

@@ -4,10 +4,10 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from ..errors import InputError, brief
+from ..uep_python import MAX_LENGTH, MAX_MESSAGES, most_bch_corrects
 from .codebook import Codebook, Messages, named_layout
-from .errors import InputError, brief
-from .files.fields import whole_number
-from .uep_python import MAX_LENGTH, MAX_MESSAGES, most_bch_corrects
+from .fields import whole_number
 
 TAG_KINDS = ("optimal", "repetition")
 

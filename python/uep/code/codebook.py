@@ -12,17 +12,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import uep_python as native
-from .errors import InputError, ambiguity, brief, suggestion
-from .files.codebook_file import StoredCodebook, StoredLevel, format_json
-from .files.fields import name_text
-from .files.message_fields import read_messages
-from .files.target_fields import targets_from_dict
-from .files.text import PathLike, write_text
-from .layout import Layout as Layout
-from .layout import LevelLayout, level_layout
+from .. import uep_python as native
+from ..errors import InputError, ambiguity, brief, suggestion
+from ..files.codebook_file import StoredCodebook, StoredLevel, format_json
+from ..files.text import PathLike, write_text
+from .fields import name_text
+from .levels import Layout as Layout
+from .levels import LevelLayout, level_layout
+from .message_fields import read_messages
 from .packed import Packed
 from .spec import Spec
+from .target_fields import targets_from_dict
 from .targets import Targets
 from .values import Entry, MessageNames, ValueRange, entries_of
 

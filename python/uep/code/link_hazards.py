@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from . import uep_python as native
+from .. import uep_python as native
 from .codebook import Codebook
 
 _MOST_CHECKED = 256

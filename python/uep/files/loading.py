@@ -6,15 +6,15 @@ import re
 from functools import lru_cache
 from pathlib import Path
 
-from .codebook import Codebook
-from .errors import InputError, MissingFileError
-from .files.codebook_file import MOST_MEGABYTES, StoredCodebook, parse_csv, parse_json
-from .files.encoding import decode_text, encoding_for
-from .files.table import is_table, open_table
-from .files.text import PathLike, read_bytes, reading
-from .properties import broken_promise
+from ..code.codebook import Codebook
+from ..code.properties import broken_promise
+from ..errors import InputError, MissingFileError
+from .codebook_file import MOST_MEGABYTES, StoredCodebook, parse_csv, parse_json
+from .encoding import decode_text, encoding_for
+from .table import is_table, open_table
+from .text import PathLike, read_bytes, reading
 
-PRESET_FOLDER = Path(__file__).parent / "presets"
+PRESET_FOLDER = Path(__file__).parents[1] / "presets"
 
 
 def presets() -> list[str]:

@@ -6,8 +6,8 @@ from decimal import Decimal
 
 from ..errors import InputError, brief
 from ..uep_python import MAX_MESSAGES, VALUE_DIGITS
-from ..values import Entry, MessageNames, ValuedName, ValueRange, message_names
 from .fields import decimal_number, known_keys, name_text
+from .values import Entry, MessageNames, ValuedName, ValueRange, message_names
 
 RANGE_KEYS = ("from", "to", "step")
 

@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .codebook import Codebook
-from .errors import InputError
-from .files.text import check_writable, replacing
+from ..code.codebook import Codebook
+from ..errors import InputError
+from .text import check_writable, replacing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

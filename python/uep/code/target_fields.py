@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 
 from ..errors import InputError, brief
-from ..targets import Rates, Targets
 from .fields import a_list, decimal_number, known_keys
+from .targets import Rates, Targets
 
 RATE_KEYS = ("max_loss", "max_false")
 
