@@ -2,9 +2,10 @@
 """Message-wise unequal error protection on short codewords, for GNU Radio."""
 
 from .code.baseline import TagBch
-from .code.codebook import Codebook, Decoded, HardDecoded, Level
+from .code.codebook import Codebook, Decoded, HardDecoded
+from .code.levels import Level
 from .code.properties import inter_level_rules
-from .code.targets import Targets
+from .code.spec import Targets
 from .design import NotFoundError, design
 from .design.explore import best_equal_protection
 from .design.union_bound import Requirement, required_esn0, requirements, with_best_favours

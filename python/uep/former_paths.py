@@ -3,7 +3,7 @@
 
 import sys
 
-from .code import baseline, codebook, levels, spec, targets, values
+from .code import baseline, codebook, levels, spec, values
 from .files import loading
 
 _MODULES = {
@@ -12,7 +12,7 @@ _MODULES = {
     "layout": levels,
     "loading": loading,
     "spec": spec,
-    "targets": targets,
+    "targets": spec,
     "values": values,
 }
 

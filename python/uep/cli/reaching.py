@@ -11,8 +11,7 @@ from typing import Any
 
 import click
 
-from ..code.fields import name_text
-from ..code.target_fields import error_rate
+from ..code.fields import error_rate, name_text
 from ..errors import InputError, brief
 from ..files.loading import load, path_of
 from ..files.plots import check_plot_path

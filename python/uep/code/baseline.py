@@ -6,8 +6,9 @@ from typing import Any
 
 from ..errors import InputError, brief
 from ..uep_python import MAX_LENGTH, MAX_MESSAGES, most_bch_corrects
-from .codebook import Codebook, Messages, named_layout
+from .codebook import Codebook
 from .fields import whole_number
+from .levels import Messages, named_layout
 
 TAG_KINDS = ("optimal", "repetition")
 

@@ -3,7 +3,7 @@
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
@@ -16,40 +16,13 @@ from .. import uep_python as native
 from ..errors import InputError, ambiguity, brief, suggestion
 from ..files.codebook_file import StoredCodebook, StoredLevel, format_json
 from ..files.text import PathLike, write_text
-from .fields import name_text
-from .levels import Layout as Layout
-from .levels import LevelLayout, level_layout
-from .message_fields import read_messages
-from .packed import Packed
-from .spec import Spec
-from .target_fields import targets_from_dict
-from .targets import Targets
+from .fields import targets_from_dict
+from .levels import Level, LevelLayout, Messages, level_layout, named_layout
+from .spec import Spec, Targets
 from .values import Entry, MessageNames, ValueRange, entries_of
 
-Messages = Sequence[Sequence[str | Mapping[str, Any]] | None]
-
-
-@dataclass(frozen=True)
-class Level:
-    """A level as measured."""
-
-    name: str
-    size: int
-    first: int
-    """The id of its first message."""
-    corrects: int
-    """Errors that decode_hard is sure to correct."""
-    distance: int
-    """The least distance to any other word of any level."""
-    messages: Sequence[str]
-    """The names that were given, by id; the messages past them are unnamed."""
-    favour: float = 0.0
-    """What soft decoding takes off the squared distance to its words. Hard decoding ignores it."""
-
-    def __repr__(self) -> str:
-        favour = f", favour {self.favour:.3g}" if self.favour else ""
-        ids = f"ids {self.first} to {self.first + self.size - 1}"
-        return f"<Level {brief(self.name)}: {ids}, corrects {self.corrects}{favour}>"
+Packed = NDArray[np.uint64]
+"""Words as an array of shape (words, limbs), least significant limb first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -299,23 +272,3 @@ class Codebook(native.Code):
         ]
         stored = StoredCodebook(levels, self.promise, self.made or {}, self.targets)
         write_text(path, format_json(stored))
-
-
-def named_layout(
-    sizes: Sequence[int],
-    names: Sequence[str] | None,
-    messages: Messages | None,
-    favours: Sequence[float] | None = None,
-) -> Layout:
-    for what, given in (("names", names), ("messages", messages), ("favours", favours)):
-        if given is not None and len(given) != len(sizes):
-            raise InputError(f"there are {len(sizes)} levels but {what} for {len(given)}")
-    return [
-        (
-            name_text(names[i], "a level's name") if names else "",
-            size,
-            read_messages((messages and messages[i]) or (), "a message's name"),
-            0.0 if favours is None else favours[i],
-        )
-        for i, size in enumerate(sizes)
-    ]

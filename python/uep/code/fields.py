@@ -1,14 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Checks on single values from a file or a dict."""
+"""Checks on what a file or a dict gives: numbers, names, ranges of values and error targets."""
 
 import numbers
 import re
 import unicodedata
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from decimal import Decimal
+from itertools import pairwise
 from typing import Any
 
 from ..errors import InputError, brief, folded, suggestion
+from ..uep_python import MAX_MESSAGES, VALUE_DIGITS
+from .spec import Rates, Targets
+from .values import Entry, MessageNames, ValuedName, ValueRange, message_names
+
+RANGE_KEYS = ("from", "to", "step")
+RATE_KEYS = ("max_loss", "max_false")
 
 
 def whole_number(value: object, what: str, low: int, high: int) -> int:
@@ -72,3 +79,91 @@ def known_keys(value: object, what: str, keys: Collection[str]) -> dict[str, Any
 
 def _null(key: str, item: object) -> bool:
     return isinstance(item, str) and key != "name" and item in ("", "~", "null")
+
+
+def _fitting(values: ValueRange, what: str) -> ValueRange:
+    if not values.fits():
+        raise InputError(f"{what} must have at most {VALUE_DIGITS} digits")
+    return values
+
+
+def exact_value(given: object, what: str) -> Decimal:
+    if (number := decimal_number(given)) is None:
+        raise InputError(f"{what} must be a plain number, such as 50 or -0.5, not {brief(given)}")
+    _fitting(ValueRange.of("", number), what)
+    return number
+
+
+def value_range(given: object, what: str) -> ValueRange:
+    keys = known_keys(given, what, ("name", *RANGE_KEYS))
+    name = name_text(keys.get("name"), f"{what}'s name")
+    where = f"{what}, {brief(name)}"
+    if missing := [key for key in ("from", "to") if key not in keys]:
+        raise InputError(f"{where}: a range of values needs '{missing[0]}'")
+    start, end, step = (exact_value(keys.get(key, 1), f"{where}: {key}") for key in RANGE_KEYS)
+    if end < start:
+        raise InputError(f"{where}: from {start:f} to {end:f} is backward; put the least first")
+    if step <= 0:
+        raise InputError(f"{where}: step must be above zero, not {step:f}")
+    if end - start >= MAX_MESSAGES * step:
+        raise InputError(f"{where} has more values than the limit of {MAX_MESSAGES} messages")
+    steps, left = divmod(end - start, step)
+    if left:
+        raise InputError(
+            f"{where}: steps of {step:f} from {start:f} miss {end:f}; "
+            f"end at {end - left:f} or {end - left + step:f}, or give another step"
+        )
+    return _fitting(ValueRange.of(name, start, int(steps) + 1, step), f"{where}: the values")
+
+
+def read_messages(listed: Iterable[object], what: str) -> Sequence[str]:
+    """From names, and mappings of name, from, to and step. `what` is how to call one."""
+
+    def entry(given: object) -> Entry:
+        if isinstance(given, ValueRange | ValuedName):
+            return given
+        return value_range(given, what) if isinstance(given, Mapping) else name_text(given, what)
+
+    return listed if isinstance(listed, MessageNames) else message_names(map(entry, listed))
+
+
+def error_rate(value: object, what: str) -> float:
+    number = decimal_number(value, percent=True)
+    if number is None or not 0 < float(number) < 1:
+        raise InputError(
+            f"{what} must be a rate above 0 and below 1, such as 1e-9 or 0.1%, not {brief(value)}"
+        )
+    return float(number)
+
+
+def isi_coefficient(value: object, what: str = "isi") -> float:
+    number = decimal_number(value, percent=True)
+    if number is None or not 0 <= number <= 1:
+        raise InputError(f"{what} must be an h from 0 to 1, such as 0.2, not {brief(value)}")
+    return float(number)
+
+
+def check_order(names: Sequence[str], max_loss: Rates) -> None:
+    given = [(name, rate) for name, rate in zip(names, max_loss, strict=True) if rate is not None]
+    for (lesser, allowed), (greater, looser) in pairwise(given):
+        if looser > allowed:
+            raise InputError(
+                f"level {greater} is more important than {lesser}, yet its max_loss is looser "
+                f"({looser:g} against {allowed:g}); list the levels least important first"
+            )
+
+
+def targets_from_dict(given: object, names: Sequence[str]) -> Targets:
+    """Checked targets for the levels of these names."""
+    keys = known_keys(given, "the targets", (*RATE_KEYS, "isi"))
+
+    def rates(key: str) -> Rates:
+        listed = a_list(keys.get(key, [None] * len(names)), f"the targets' {key}")
+        if len(listed) != len(names):
+            raise InputError(f"there are {len(names)} levels but {key} for {len(listed)}")
+        return tuple(
+            None if rate is None else error_rate(rate, f"level {name}: {key}")
+            for name, rate in zip(names, listed, strict=True)
+        )
+
+    return Targets(rates("max_loss"), rates("max_false"), isi_coefficient(keys.get("isi", 0)))

@@ -1,10 +1,39 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What a codebook holds besides its words, level by level."""
+"""Levels: as they are laid out beside the words, and as they are measured."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
 
+from ..errors import InputError, brief
+from .fields import name_text, read_messages
+
+Messages = Sequence[Sequence[str | Mapping[str, Any]] | None]
 Layout = Sequence[tuple[str, int, Sequence[str]] | tuple[str, int, Sequence[str], float]]
 """Each level's name, size and message names, and optionally its favour."""
+
+
+@dataclass(frozen=True)
+class Level:
+    """A level as measured."""
+
+    name: str
+    size: int
+    first: int
+    """The id of its first message."""
+    corrects: int
+    """Errors that decode_hard is sure to correct."""
+    distance: int
+    """The least distance to any other word of any level."""
+    messages: Sequence[str]
+    """The names that were given, by id; the messages past them are unnamed."""
+    favour: float = 0.0
+    """What soft decoding takes off the squared distance to its words. Hard decoding ignores it."""
+
+    def __repr__(self) -> str:
+        favour = f", favour {self.favour:.3g}" if self.favour else ""
+        ids = f"ids {self.first} to {self.first + self.size - 1}"
+        return f"<Level {brief(self.name)}: {ids}, corrects {self.corrects}{favour}>"
 
 
 class LevelLayout(tuple[str, int, Sequence[str]]):
@@ -17,3 +46,23 @@ def level_layout(name: str, size: int, messages: Sequence[str], favour: float) -
     layout = LevelLayout((name, size, messages))
     layout.favour = favour
     return layout
+
+
+def named_layout(
+    sizes: Sequence[int],
+    names: Sequence[str] | None,
+    messages: Messages | None,
+    favours: Sequence[float] | None = None,
+) -> Layout:
+    for what, given in (("names", names), ("messages", messages), ("favours", favours)):
+        if given is not None and len(given) != len(sizes):
+            raise InputError(f"there are {len(sizes)} levels but {what} for {len(given)}")
+    return [
+        (
+            name_text(names[i], "a level's name") if names else "",
+            size,
+            read_messages((messages and messages[i]) or (), "a message's name"),
+            0.0 if favours is None else favours[i],
+        )
+        for i, size in enumerate(sizes)
+    ]

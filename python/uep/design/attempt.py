@@ -10,14 +10,14 @@ from functools import partial
 import numpy as np
 
 from .. import uep_python as native
-from ..code.codebook import Codebook
-from ..code.packed import Packed, from_ints, to_ints
+from ..code.codebook import Codebook, Packed
 from ..code.properties import broken_promise, intra_distances, runs
 from ..code.spec import Spec
 from . import mothers
 from .bounds import broken_bound
 from .catalogue import MOST_DIMENSION, best_known
 from .deployed import fixed_words
+from .linear import from_ints, to_ints
 
 METHODS = ("auto", "paper", "local", "algebraic")
 BASE_EFFORT = 300_000_000

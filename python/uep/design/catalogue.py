@@ -17,8 +17,7 @@ from functools import cache, partial
 from itertools import combinations
 
 from .. import uep_python as native
-from ..code.packed import to_ints
-from .linear import Linear, cyclic, independent
+from .linear import Linear, cyclic, independent, to_ints
 
 MOST_DIMENSION = 24
 _LONGEST = native.MAX_LENGTH + 48  # puncturing and shortening bring longer codes into range

@@ -6,8 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..code.codebook import Codebook
-from ..code.packed import Packed
+from ..code.codebook import Codebook, Packed
 from ..code.properties import broken_promise
 from ..code.spec import LevelSpec, Spec
 from ..errors import InputError, ambiguity, brief, suggestion

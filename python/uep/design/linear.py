@@ -9,6 +9,20 @@ See F. J. MacWilliams and N. J. A. Sloane, "The Theory of Error-Correcting Codes
 from collections.abc import Iterable
 from dataclasses import dataclass
 
+import numpy as np
+
+from ..code.codebook import Packed
+
+
+def from_ints(words: Iterable[int], length: int = 256) -> Packed:
+    limbs = (length + 63) // 64
+    data = b"".join(word.to_bytes(8 * limbs, "little") for word in words)
+    return np.frombuffer(data, np.uint64).reshape(-1, limbs)
+
+
+def to_ints(words: Packed) -> list[int]:
+    return [int.from_bytes(row.tobytes(), "little") for row in words]
+
 
 def independent(rows: Iterable[int]) -> tuple[int, ...]:
     """A basis of the rows' span, in echelon form with the lowest leading bit first."""

@@ -12,9 +12,9 @@ from functools import cache
 from itertools import combinations
 
 from .. import uep_python as native
-from ..code.packed import Packed, from_ints, to_ints
+from ..code.codebook import Packed
 from .catalogue import MOST_DIMENSION, best_known
-from .linear import Linear, cyclotomic_factors, polynomial_product
+from .linear import Linear, cyclotomic_factors, from_ints, polynomial_product, to_ints
 
 Tick = Callable[[], None]
 

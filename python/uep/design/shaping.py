@@ -16,12 +16,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import uep_python as native
-from ..code.codebook import Codebook
+from ..code.codebook import Codebook, Packed
 from ..code.link_hazards import LinkHazards, link_hazards
-from ..code.packed import Packed
 from ..code.properties import broken_promise, inter_level_rules
-from ..code.spec import Spec
-from ..code.targets import Targets
+from ..code.spec import Spec, Targets
 from .attempt import BASE_EFFORT, Designer, codebook_for, word_shape
 from .explore import Found, push
 from .link_fit import fit_for_link

@@ -13,10 +13,9 @@ from itertools import product
 import numpy as np
 
 from .. import uep_python as native
-from ..code.codebook import Codebook
-from ..code.packed import Packed
-from ..code.target_fields import targets_from_dict
-from ..code.targets import Targets
+from ..code.codebook import Codebook, Packed
+from ..code.fields import targets_from_dict
+from ..code.spec import Targets
 from ..errors import InputError
 from ..simulate.census import Censuses
 from ..simulate.settings import Settings, noise_sigma

@@ -9,17 +9,22 @@ from dataclasses import asdict, dataclass, field
 from itertools import groupby, islice, pairwise
 from typing import Any
 
-from ..code.fields import a_list, decimal_number, name_text, whole_number
-from ..code.message_fields import exact_value, read_messages
-from ..code.spec import Spec
-from ..code.target_fields import targets_from_dict
-from ..code.targets import Targets
+from ..code.fields import (
+    a_list,
+    decimal_number,
+    exact_value,
+    name_text,
+    read_messages,
+    targets_from_dict,
+    whole_number,
+)
+from ..code.spec import Spec, Targets
 from ..code.values import Entry, MessageNames, ValueRange, entries_of, message_names
 from ..errors import InputError, brief, folded, suggestion
 from ..uep_python import MAX_LENGTH, MAX_MESSAGES, default_message_name
-from .levels import LevelNames
 from .packed_words import pack_words, unpack_words
 from .spec_file import spec_from_dict
+from .spec_table import LevelNames
 from .table import Row, Table, read_table
 
 FORMAT = "gr-uep-codebook"

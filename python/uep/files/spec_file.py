@@ -6,10 +6,18 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from ..code.fields import a_list, known_keys, name_text, whole_number
-from ..code.message_fields import read_messages
+from ..code.fields import (
+    RATE_KEYS,
+    a_list,
+    check_order,
+    error_rate,
+    isi_coefficient,
+    known_keys,
+    name_text,
+    read_messages,
+    whole_number,
+)
 from ..code.spec import LevelSpec, Spec
-from ..code.target_fields import RATE_KEYS, check_order, error_rate, isi_coefficient
 from ..code.values import MessageNames
 from ..errors import InputError, brief, folded, suggestion
 from ..uep_python import MAX_LENGTH, MAX_LEVELS, MAX_MESSAGES, check_layout, default_level_name

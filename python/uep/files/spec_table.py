@@ -7,13 +7,17 @@ from collections.abc import Callable
 from itertools import islice
 from typing import Any
 
-from ..code.fields import name_text, whole_number
-from ..code.message_fields import RANGE_KEYS, value_range
-from ..code.target_fields import error_rate, isi_coefficient
+from ..code.fields import (
+    RANGE_KEYS,
+    error_rate,
+    isi_coefficient,
+    name_text,
+    value_range,
+    whole_number,
+)
 from ..code.values import Entry
-from ..errors import InputError, brief
+from ..errors import InputError, brief, folded
 from ..uep_python import MAX_LENGTH, MAX_MESSAGES
-from .levels import LevelNames
 from .table import Row, Table, read_table
 
 _DEMANDS: dict[str, Callable[[str, str], float]] = {
@@ -24,6 +28,23 @@ _DEMANDS: dict[str, Callable[[str, str], float]] = {
 _SHARES = ("max_loss", "max_false", "isi")
 # What people write when they mean a range.
 _LIKE_RANGE_KEYS = ("min", "max", "value", "range")
+
+
+class LevelNames:
+    """Gives each level the spelling of its first mention, and says so once for each other one."""
+
+    def __init__(self) -> None:
+        self._by_key: dict[str, str] = {}
+        self._by_cell: dict[str, str] = {}
+
+    def of(self, cell: str, line: int) -> str:
+        if cell not in self._by_cell:
+            name = name_text(cell, f"line {line}: the level")
+            first = self._by_cell[cell] = self._by_key.setdefault(folded(name), name)
+            if first != name:
+                note = f"line {line}: the level {brief(name)} is taken for {brief(first)}"
+                warnings.warn(note, stacklevel=2)
+        return self._by_cell[cell]
 
 
 def _agree(keys: dict[str, Any], key: str, value: float, line: int, whose: str) -> None:

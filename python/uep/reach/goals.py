@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ..code.codebook import Codebook
-from ..code.target_fields import RATE_KEYS
+from ..code.fields import RATE_KEYS
 from ..errors import InputError, brief, suggestion
 
 DEFAULT_MAX_LOSS = 1e-6

@@ -13,7 +13,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..code.codebook import Codebook, Level
+from ..code.codebook import Codebook
+from ..code.levels import Level
 from ..code.link_hazards import describe_hazards, link_hazards
 from ..uep_python import DEFAULT_FALSE_BUDGET, DEFAULT_LINK_CONFIDENCE, link_framing
 

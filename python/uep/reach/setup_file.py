@@ -7,8 +7,7 @@ import warnings
 from collections.abc import Mapping
 from typing import Any
 
-from ..code.fields import known_keys, name_text
-from ..code.target_fields import RATE_KEYS, error_rate, isi_coefficient
+from ..code.fields import RATE_KEYS, error_rate, isi_coefficient, known_keys, name_text
 from ..errors import InputError, brief, folded
 from ..files.encoding import decode_text
 from ..files.text import PathLike, read_bytes, reading
