@@ -11,6 +11,7 @@ from .design.explore import best_equal_protection
 from .design.union_bound import Requirement, required_esn0, requirements, with_best_favours
 from .errors import ImpossibleSpecError, InputError
 from .export import export
+from .files.codebook_file import save as _save
 from .files.loading import load, presets
 from .former_paths import keep_former_paths
 from .link.commands import check_script as check_script
@@ -38,6 +39,7 @@ from .uep_python import (
 )
 from .uep_python import version as __version__
 
+Codebook.save = _save
 keep_former_paths(__name__)
 
 __all__ = [

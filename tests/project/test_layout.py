@@ -1,15 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The folders of lib/ depend on each other one way, as docs/architecture.md lists them."""
+"""Folders depend on each other one way, as docs/architecture.md lists them."""
 
+import ast
 import re
 
 import pytest
 from support import NATIVE, ROOT, program
 
-ROWS = re.findall(
-    r"^\| `lib/(\w+)` \|.*\|(.*)\|$", (ROOT / "docs/architecture.md").read_text(), re.MULTILINE
-)
-MAY_USE = {folder: {folder, *re.findall(r"`(\w+)`", uses)} for folder, uses in ROWS}
+
+def listed(parent):
+    page = (ROOT / "docs/architecture.md").read_text()
+    rows = re.findall(rf"^\| `{parent}/([\w/]+)` \|.*\|(.*)\|$", page, re.MULTILINE)
+    return {folder: {folder, *re.findall(r"`([\w/]+)`", uses)} for folder, uses in rows}
+
+
+MAY_USE, MAY_IMPORT = listed("lib"), listed("uep")
+PACKAGE = ROOT / "python/uep"
+HELPERS = {"errors", "progress", "running", "units", "uep_python"}
 OBJECTS = NATIVE.parents[1] / "lib/CMakeFiles/uep-core.dir"
 
 
@@ -29,8 +36,39 @@ def symbols(folder, *options):
 
 def test_every_folder_is_listed_after_those_it_may_use():
     assert set(MAY_USE) == {path.name for path in (ROOT / "lib").iterdir() if path.is_dir()}
-    for place, uses in enumerate(MAY_USE.values()):
-        assert uses <= set(list(MAY_USE)[: place + 1])
+    assert {PACKAGE / folder for folder in MAY_IMPORT} == {
+        path.parent for path in PACKAGE.glob("*/**/*.py")
+    }
+    for table in (MAY_USE, MAY_IMPORT):
+        for place, uses in enumerate(table.values()):
+            assert uses <= set(list(table)[: place + 1])
+
+
+def imported_by(path):
+    """The folders and top-level modules that a file imports from, even inside a function."""
+    found = set()
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            assert not re.search(r"gnuradio(\.| import .*)uep", ast.unparse(node)), path
+        if isinstance(node, ast.ImportFrom) and node.level:
+            source = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
+            for alias in node.names:
+                name = source / alias.name
+                folder = next(place for place in (name, *name.parents) if place.is_dir())
+                top = name.relative_to(PACKAGE).parts[0]
+                found.add(top if folder == PACKAGE else str(folder.relative_to(PACKAGE)))
+    return found
+
+
+@pytest.mark.parametrize("folder", MAY_IMPORT)
+def test_imports_go_one_way(folder):
+    for path in (PACKAGE / folder).glob("*.py"):
+        assert imported_by(path) <= MAY_IMPORT[folder] | HELPERS, path
+
+
+def test_the_helpers_import_only_each_other():
+    for name in HELPERS - {"uep_python"}:
+        assert imported_by(PACKAGE / f"{name}.py") <= HELPERS, name
 
 
 @pytest.mark.parametrize("folder", MAY_USE)

@@ -7,15 +7,13 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import uep_python as native
 from ..errors import InputError, ambiguity, brief, suggestion
-from ..files.codebook_file import StoredCodebook, StoredLevel, format_json
-from ..files.text import PathLike, write_text
 from .fields import targets_from_dict
 from .levels import Level, LevelLayout, Messages, level_layout, named_layout
 from .spec import Spec, Targets
@@ -55,6 +53,9 @@ class Codebook(native.Code):
     made: dict[str, Any] | None = None
     """How the words were found, if known."""
     _targets: Targets | None = None
+
+    save: ClassVar[Callable[["Codebook", Any], None]]
+    """The package sets this to files.codebook_file.save, since the model knows of no files."""
 
     @staticmethod
     def from_words(
@@ -263,12 +264,3 @@ class Codebook(native.Code):
             samples = np.require(frames, np.float32, ["C", "A"])
         least = rejection_threshold(min_confidence)
         return Decoded(*self._decode_soft(samples, isi, edge, least, llr))
-
-    def save(self, path: PathLike) -> None:
-        """Writes the codebook as JSON, whole or not at all."""
-        levels = [
-            StoredLevel(level.name, words, level.messages, level.favour)
-            for level, words in zip(self.levels, self.words(), strict=True)
-        ]
-        stored = StoredCodebook(levels, self.promise, self.made or {}, self.targets)
-        write_text(path, format_json(stored))

@@ -9,6 +9,7 @@ from dataclasses import asdict, dataclass, field
 from itertools import groupby, islice, pairwise
 from typing import Any
 
+from ..code.codebook import Codebook
 from ..code.fields import (
     a_list,
     decimal_number,
@@ -26,6 +27,7 @@ from .packed_words import pack_words, unpack_words
 from .spec_file import spec_from_dict
 from .spec_table import LevelNames
 from .table import Row, Table, read_table
+from .text import PathLike, write_text
 
 FORMAT = "gr-uep-codebook"
 VERSION = 2
@@ -67,7 +69,13 @@ def _level_keys(level: StoredLevel, version: int) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value}
 
 
-def format_json(stored: StoredCodebook) -> str:
+def save(code: Codebook, path: PathLike) -> None:
+    """Writes the codebook as JSON, whole or not at all."""
+    levels = [
+        StoredLevel(level.name, words, level.messages, level.favour)
+        for level, words in zip(code.levels, code.words(), strict=True)
+    ]
+    stored = StoredCodebook(levels, code.promise, code.made or {}, code.targets)
     document = {
         "format": FORMAT,
         "version": stored.version,
@@ -79,7 +87,7 @@ def format_json(stored: StoredCodebook) -> str:
         "levels": [_level_keys(level, stored.version) for level in stored.levels],
     }
     kept = {key: value for key, value in document.items() if value}
-    return json.dumps(kept, indent=1, ensure_ascii=False) + "\n"
+    write_text(path, json.dumps(kept, indent=1, ensure_ascii=False) + "\n")
 
 
 def _refuse_near_misses(keys: dict[str, Any], wanted: tuple[str, ...]) -> None:
