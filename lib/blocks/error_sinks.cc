@@ -103,7 +103,8 @@ public:
         if (held(0) > 1 || held(1) > 1 || this->nitems_read(0) + this->nitems_read(1) == 0) {
             d_seen = { this->nitems_read(0), this->nitems_read(1) }; // the streams are new
             d_waiting = {};
-            d_monitor = {};
+            d_monitor = pairing_monitor(*d_code);
+            d_unrelated = false;
             d_delay = 0;
             d_searching = d_options.max_delay > 0;
         }
@@ -185,6 +186,8 @@ private:
         d_waiting[found < 0 ? 0 : 1].drop(std::abs(found));
         d_delay += found;
         d_searching = false;
+        if (found != 0)
+            d_monitor.forget_scores();
         if (found != 0 && d_delays_found.count_and_check())
             this->d_logger->info("after {} frames, {} {} ids have no partner and are left out",
                                  d_frames, std::abs(found), found < 0 ? "sent" : "decoded");
@@ -192,20 +195,14 @@ private:
 
     void check_pairing(bool ending)
     {
-        const auto verdict = d_monitor.judge();
-        if (!verdict)
+        d_searching = d_monitor.close_window() && d_options.max_delay > 0;
+        const bool unrelated = d_monitor.looks_unrelated(ending);
+        if (d_unrelated.exchange(unrelated) || !unrelated || !d_warnings.count_and_check())
             return;
-        const bool again = d_unrelated.exchange(verdict->unrelated);
-        d_searching = verdict->unrelated && d_options.max_delay > 0;
-        d_warned &= verdict->unrelated;
-        // A search gets its chance first.
-        if (!verdict->unrelated || (d_searching && !again && !ending) ||
-            std::exchange(d_warned, true) || !d_warnings.count_and_check())
-            return;
-        if (verdict->delay)
+        if (const auto delay = d_monitor.likely_delay())
             this->d_logger->warn("the inputs look unrelated, but agree at a delay of {} frames: "
                                  "set max_delay (Find delay up to) to {} or more",
-                                 *verdict->delay, std::abs(*verdict->delay));
+                                 *delay, std::abs(*delay));
         else
             this->d_logger->warn(
                 "the inputs look unrelated: they agree no more than by chance. If the path delays "
@@ -290,10 +287,9 @@ private:
     fault_counter d_bad_ids;
 
     bool d_searching;
-    pairing_monitor d_monitor;
+    pairing_monitor d_monitor{ *d_code };
     std::atomic<int64_t> d_delay = 0;
     std::atomic<bool> d_unrelated = false;
-    bool d_warned = false;
     fault_counter d_delays_found;
     fault_counter d_warnings;
 

@@ -1,11 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "id_pairing.h"
 
+#include "core/bits.h"
+
 #include <algorithm>
 #include <cmath>
 
 namespace gr::uep {
 namespace {
+
+// In standard deviations of the summed scores. Between the two, more frames must tell.
+constexpr int64_t surely_related = 4;
+constexpr int64_t possibly_related = 2;
+// Scores. With the first, noise passes for miswiring only where nearly half of all bits are wrong.
+constexpr int64_t patience = 4096;
+constexpr int64_t fewest_at_the_end = 40;
 
 struct agreement {
     int same = 0;
@@ -65,35 +74,62 @@ std::optional<int> find_delay(id_span sent, id_span decoded, int most)
     return flawless || best.exceeds(chance, deviations) ? std::optional(delay) : std::nullopt;
 }
 
-void pairing_monitor::add(const int32_t* sent, const int32_t* decoded, size_t count)
+void pairing_monitor::scores::add(int64_t score)
 {
-    d_sent.insert(d_sent.end(), sent, sent + count);
-    d_decoded.insert(d_decoded.end(), decoded, decoded + count);
+    ++count;
+    sum += score;
+    squares += score * score;
 }
 
-std::optional<pairing_monitor::verdict> pairing_monitor::judge()
+bool pairing_monitor::scores::exceeds(int64_t deviations) const
 {
-    constexpr size_t fewest_pairs = 16;
-    constexpr double deviations = 4;
-    const id_span sent{ d_sent.data(), d_sent.size() };
-    const id_span decoded{ d_decoded.data(), d_decoded.size() };
-    std::optional<verdict> result;
-    if (sent.size >= fewest_pairs) {
-        result = verdict{};
-        const agreement now = agreement_at(sent, decoded, 0);
-        if (now.same < now.pairs) {
-            const double chance = std::max(agreement_at(sent, decoded, 1).share(),
-                                           agreement_at(sent, decoded, -1).share());
-            if (!now.exceeds(chance, deviations)) {
-                result->delay = find_delay(sent, decoded, static_cast<int>(sent.size / 2));
-                // Constant traffic agrees no better than chance either, but it mostly agrees.
-                result->unrelated = result->delay ? *result->delay != 0 : now.share() < 0.5;
-            }
-        }
+    return sum > 0 && sum * sum >= deviations * deviations * squares;
+}
+
+void pairing_monitor::add(const int32_t* sent, const int32_t* decoded, size_t count)
+{
+    d_window.sent.insert(d_window.sent.end(), sent, sent + count);
+    d_window.decoded.insert(d_window.decoded.end(), decoded, decoded + count);
+}
+
+bool pairing_monitor::close_window()
+{
+    const auto& [sent, decoded] = d_window;
+    const auto apart = [&](int32_t a, int32_t b) {
+        return hamming(d_code->word_of(a), d_code->word_of(b), d_code->limbs());
+    };
+    scores own;
+    for (size_t i = 1; i < sent.size() && !own.exceeds(surely_related); ++i) {
+        if (sent[i] == sent[i - 1] || !d_code->contains(decoded[i]))
+            continue;
+        const int score = apart(sent[i - 1], decoded[i]) - apart(sent[i], decoded[i]);
+        own.add(score);
+        d_since_related.add(score);
     }
-    d_sent.clear();
-    d_decoded.clear();
-    return result;
+    if (own.exceeds(surely_related) || d_since_related.exceeds(surely_related)) {
+        d_was_related = true;
+        forget_scores();
+    }
+    const bool doubtful = own.count > 0 && !own.exceeds(possibly_related) && sent != decoded;
+    if (room() == 0 || d_last_full.sent.empty())
+        std::swap(d_window, d_last_full);
+    d_window.sent.clear();
+    d_window.decoded.clear();
+    return doubtful;
+}
+
+bool pairing_monitor::looks_unrelated(bool ended) const
+{
+    return d_since_related.count >= (ended && !d_was_related ? fewest_at_the_end : patience) &&
+           !d_since_related.exceeds(possibly_related);
+}
+
+std::optional<int> pairing_monitor::likely_delay() const
+{
+    const auto& [sent, decoded] = d_last_full;
+    const auto delay = find_delay({ sent.data(), sent.size() }, { decoded.data(), decoded.size() },
+                                  static_cast<int>(sent.size() / 2));
+    return delay == 0 ? std::nullopt : delay;
 }
 
 } // namespace gr::uep

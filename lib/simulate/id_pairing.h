@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include <cstddef>
-#include <cstdint>
+#include <gnuradio/uep/codebook.h>
+
 #include <optional>
 #include <vector>
 
@@ -25,24 +25,52 @@ struct id_span {
  */
 std::optional<int> find_delay(id_span sent, id_span decoded, int most);
 
-//! Judges the pairs that a sink counts, a window at a time.
+/*!
+ * Tells a miswired sink from a noisy channel, by the pairs that it counts.
+ *
+ * Noise makes the decoded id wrong long before it makes it unrelated: the wrong word still lies
+ * nearer to the sent word than to others. So each frame scores the decoded word's distance from the
+ * word sent before, less that from its own. Between unrelated streams the scores have a mean of 0,
+ * whatever the traffic. A rejected frame, or one that repeats the last id, has no score.
+ */
 class pairing_monitor
 {
 public:
-    struct verdict {
-        bool unrelated = false;
-        std::optional<int> delay; //!< one at which they would agree
-    };
+    explicit pairing_monitor(const codebook& code) : d_code(&code) {}
 
     //! Pairs until the window is full.
-    size_t room() const { return pairing_window - d_sent.size(); }
+    size_t room() const { return pairing_window - d_window.sent.size(); }
     void add(const int32_t* sent, const int32_t* decoded, size_t count);
-    //! Empties the window. Gives nothing if it held too few pairs to tell.
-    std::optional<verdict> judge();
+    //! Starts the next window. Returns whether this one could be out of step.
+    bool close_window();
+    //! For when the streams have been shifted.
+    void forget_scores() { d_since_related = {}; }
+
+    //! Once the streams have `ended`, fewer frames suffice, if they never showed a relation.
+    bool looks_unrelated(bool ended) const;
+    //! One at which the last full window would agree.
+    std::optional<int> likely_delay() const;
 
 private:
-    std::vector<int32_t> d_sent;
-    std::vector<int32_t> d_decoded;
+    struct scores {
+        int64_t count = 0;
+        int64_t sum = 0;
+        int64_t squares = 0;
+
+        void add(int64_t score);
+        //! Whether the sum lies so many standard deviations over 0.
+        bool exceeds(int64_t deviations) const;
+    };
+    struct window {
+        std::vector<int32_t> sent;
+        std::vector<int32_t> decoded;
+    };
+
+    const codebook* d_code;
+    window d_window;
+    window d_last_full;
+    scores d_since_related;
+    bool d_was_related = false;
 };
 
 } // namespace gr::uep

@@ -103,6 +103,25 @@ def test_a_delay_that_changes_is_found_again_and_its_cost_is_counted(paper45):
     assert 200 < sink.errors().sum() <= 512
 
 
+@pytest.mark.parametrize("esn0_db", [-14, -8, -4])
+@pytest.mark.parametrize("kind", ["layered", "tag + BCH", "large", "short", "rejecting"])
+def test_a_noisy_channel_is_not_taken_for_a_miswired_one(paper45, kind, esn0_db, capfd):
+    code = {
+        "tag + BCH": lambda: uep.TagBch.matching(paper45),
+        "large": lambda: random_code(0, 64, [5000]),
+        "short": lambda: random_code(0, 7, [12, 4]),
+    }.get(kind, lambda: paper45)()
+    rng = np.random.default_rng(0)
+    sent = rng.integers(len(code), size=30_000)
+    bits = rng.normal(code.encode(sent), oracles.sigma(esn0_db)) > 0.5
+    decoded = code.decode_hard(bits, 1 if kind == "rejecting" else None).message
+    for shift in (0,) if kind == "rejecting" else (0, 1000):
+        sink = uep.ber_sink(code)
+        feed(sink, sent, np.roll(decoded, shift))
+        assert sink.looks_unrelated() == (shift > 0)
+        assert ("unrelated" in "".join(capfd.readouterr())) == sink.looks_unrelated()
+
+
 def test_unrelated_inputs_get_one_warning_with_the_cure(paper45, capfd):
     rng = np.random.default_rng(0)
     sent, other = rng.integers(0, 140, (2, 5000))

@@ -21,7 +21,7 @@ struct sink_options {
  * 2^24 frames ahead of the other.
  *
  * With a `max_delay`, it looks for frames that the path has added or lost, at the start and
- * whenever the inputs look unrelated, and leaves them out.
+ * whenever the inputs seem out of step, and leaves them out.
  */
 class error_sink : virtual public gr::block
 {

@@ -23,6 +23,7 @@ def count_in_flowgraph(
     )
     sinks = [native.ber_sink(code, report_every=0) for code in codes]
     for code, sink in zip(codes, sinks, strict=True):
+        sink.set_log_level("error")  # the wiring is right, even at an Es/N0 that hides it
         add = blocks.add_ff()
         chain = [blocks.uchar_to_float(), native.vlc_isi_channel(point.isi), add]
         chain += [blocks.add_const_ff(-0.5 - point.isi), digital.binary_slicer_fb()]
