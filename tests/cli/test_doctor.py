@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import os
+import re
 import shutil
 from pathlib import Path
 
@@ -7,11 +8,34 @@ import pytest
 from gnuradio import uep
 from support import cli, program
 
+# A stand-in for PyGObject, which fails in this way where GTK's introspection data is missing.
+GI = """
+import sys
+def require_version(namespace, version):
+    if namespace == {missing!r}:
+        raise ValueError(f"Namespace {{namespace}} not available")
+def require_foreign(namespace, symbol):
+    pass
+Gtk = sys.modules["gi.repository"] = sys.modules["gi"]
+"""
+
+
+def doctor(missing):
+    Path("gi.py").write_text(GI.format(missing=missing))
+    path = os.pathsep.join([os.getcwd(), os.environ["PYTHONPATH"]])
+    return cli("doctor", env=os.environ | {"PYTHONPATH": path}).stdout
+
 
 def test_a_sound_installation():
-    report = cli("doctor").stdout
+    report = doctor(None)
     for finding in (uep.simd_targets()[0], "GRC finds the blocks", "soapy_loopback", "Python 3"):
         assert finding in report
+
+
+def test_companion_is_not_ok_without_gtk():
+    report = doctor("Gtk")
+    assert not re.search("Companion +ok", report)
+    assert re.search("window cannot start.*Gtk not available\n.*gir1.2-gtk-3.0", report)
 
 
 @pytest.mark.parametrize("fault", ["missing", "other pybind11"])

@@ -126,6 +126,19 @@ def _module() -> Iterator[Finding]:
         yield "PROBLEM", "other programs do not find the module", remedy
 
 
+def _window_fault() -> str:
+    """Why GRC's window cannot start, if so. It loads what GRC does, but needs no screen."""
+    try:
+        _probe(
+            "import gi; gi.require_version('Gtk', '3.0'); gi.require_version('PangoCairo', '1.0'); "
+            "gi.require_foreign('cairo', 'Context'); from gi.repository import Gtk",
+            "0",
+        )
+    except _ProbeError as error:
+        return str(error)
+    return ""
+
+
 def _companion() -> Iterator[Finding]:
     imports = "from gnuradio import gr; from gnuradio.grc.core.Config import Config"
     try:
@@ -150,7 +163,10 @@ def _companion() -> Iterator[Finding]:
         yield "PROBLEM", "GRC does not find the blocks", remedy
     elif len(set(copies)) > 1:
         yield "note", f"GRC finds the blocks in {' and '.join(copies)}", "uninstall all but one"
-    else:
+    if fault := _window_fault():  # only a note, since grcc and flowgraphs need no window
+        remedy = "apt install python3-gi python3-gi-cairo gir1.2-gtk-3.0 librsvg2-common"
+        yield "note", f"GRC's window cannot start, though grcc can: {fault}", remedy
+    elif len(set(copies)) == 1:
         yield "ok", f"GRC finds the blocks in {copies[0]}", ""
 
 
