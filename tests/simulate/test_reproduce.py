@@ -23,7 +23,8 @@ def drawn(monkeypatch):
     """Each figure's curves and title, by its file's stem. Drawing is slow, and tested elsewhere."""
     figures = {}
 
-    def keep(curves, _axis, _metric, title, path):
+    def keep(curves, _axis, _metric, title, path, panel_a_level):
+        assert panel_a_level
         figures[path.stem] = (curves, title)
 
     monkeypatch.setattr(comparison, "plot_curves", keep)

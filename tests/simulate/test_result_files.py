@@ -158,6 +158,20 @@ def test_no_line_crosses_a_point_without_errors(drawn, metric, clean):
     np.testing.assert_array_equal(line.get_ydata().astype(float), [0.5, 0.1, np.nan, np.nan, 0.01])
 
 
+@pytest.mark.parametrize("count", [2, 4, 5])
+def test_each_level_gets_a_panel_with_a_curve_for_each_series(drawn, count):
+    curves = [
+        plots.Curve(series, f"${level}", [(0, rate / (1 + level), 0, 1)])
+        for series, rate in (("layered", 0.1), ("tags", 0.2))
+        for level in range(count)
+    ]
+    plots.plot_curves(curves, "esn0_db", "ber", "", Path("a.png"), panel_a_level=True)
+    assert [axes.get_title() for axes in drawn] == [rf"Level \${v}" for v in range(count)]
+    for level, axes in enumerate(drawn):
+        rates = [line.get_ydata()[0] for line in axes.lines if line.get_linestyle() != "None"]
+        assert rates == [0.1 / (1 + level), 0.2 / (1 + level)]
+
+
 @pytest.mark.parametrize(
     ("esn0", "isi", "label"),
     [

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Figures. Matplotlib loads only when one is drawn."""
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -31,6 +32,7 @@ _AXES = {
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#000000", "#999999")
 _LINES = ("-", "--", ":", "-.")
 _MARKERS = "osD^PX*"
+_PANELS_A_ROW = 3
 _LEGEND_ROWS = 20  # as many as a figure's height holds
 
 
@@ -117,55 +119,77 @@ def _draw(axes: Any, curve: Curve, logarithmic: bool, style: dict[str, Any]) -> 
     return bool(clean.any())
 
 
-def plot_curves(
-    curves: Sequence[Curve], x: str, metric: str, title: str, path: Path | None
-) -> "Figure":
-    """Colour tells the level and the line tells the series, unless there is just one level."""
+def _line(series: int) -> dict[str, Any]:
+    return {"linestyle": _LINES[series % len(_LINES)], "marker": _MARKERS[series % len(_MARKERS)]}
+
+
+def _keys(
+    levels: Sequence[str], series: Sequence[str], bound_marker: str | None
+) -> list[tuple[str, Any]]:
+    """The legend. `levels` is empty where each has a panel of its own."""
     from matplotlib.lines import Line2D
 
+    by_level = len(levels) > 1
+    keys = [
+        (f"Level {v}", Line2D([], [], color=colour(i), linewidth=5))
+        if by_level
+        else (f"Level {v}:", Line2D([], [], linestyle="none"))
+        for i, v in enumerate(levels)
+    ]
+    for i, name in enumerate(series):
+        shade = "0.25" if by_level else colour(i)
+        keys.append((name, Line2D([], [], color=shade, markersize=4, **_line(i))))
+    if bound_marker:
+        mark = Line2D([], [], color="0.25", linestyle="none", marker=bound_marker, mfc="none")
+        keys.append(("no errors: 95% bound", mark))
+    return keys
+
+
+def plot_curves(
+    curves: Sequence[Curve],
+    x: str,
+    metric: str,
+    title: str,
+    path: Path | None,
+    panel_a_level: bool = False,
+) -> "Figure":
+    """The line tells the series. So does the colour, unless a panel has levels to tell apart."""
     series = list(dict.fromkeys(curve.series for curve in curves))
     levels = list(dict.fromkeys(curve.level for curve in curves))
     logarithmic = metric != "gca"
-
-    def line(index: int) -> dict[str, Any]:
-        return {"linestyle": _LINES[index % len(_LINES)], "marker": _MARKERS[index % len(_MARKERS)]}
-
-    by_level = len(levels) > 1
-    with new_figure(path, (9, 5)) as figure:
-        axes = figure.add_subplot(yscale="log" if logarithmic else "linear")
+    count = len(levels) if panel_a_level else 1
+    rows = math.ceil(count / _PANELS_A_ROW)
+    columns = math.ceil(count / rows)
+    size = (9, 5) if count == 1 else (2.4 + 3.3 * columns, 0.6 + 3.6 * rows)
+    label = _AXES.get(metric, f"Share taken for a wrong message of level {metric[3:-1]}")
+    conditions = dict.fromkeys(f"at {curve.condition}" for curve in curves if curve.condition)
+    with new_figure(path, size) as figure:
+        grid = figure.subplots(rows, columns, sharex=True, sharey=True, squeeze=False)
+        panels = list(grid.flat[:count])
+        for spare in grid.flat[count:]:
+            spare.remove()
+        panels[0].set_yscale("log" if logarithmic else "linear")
         bounded = False
         for curve in curves:
-            which = series.index(curve.series)
-            style = line(which) | {
-                "color": colour(levels.index(curve.level) if by_level else which)
-            }
-            bounded |= _draw(axes, curve, logarithmic, style)
-        keys = [
-            (f"Level {v}", Line2D([], [], color=colour(i), linewidth=5))
-            for i, v in enumerate(levels)
-        ]
-        keys = keys if by_level else [(f"Level {levels[0]}:", Line2D([], [], linestyle="none"))]
-        for i, name in enumerate(series):
-            shade = "0.25" if by_level else colour(i)
-            keys.append((name, Line2D([], [], color=shade, markersize=4, **line(i))))
-        if bounded:
-            mark = Line2D(
-                [], [], color="0.25", linestyle="none", marker="v" if logarithmic else "^"
-            )
-            mark.set_markerfacecolor("none")
-            keys.append(("no errors: 95% bound", mark))
-        add_legend(axes, keys, "Bars: 95% intervals")
-        label = _AXES.get(metric, f"Share taken for a wrong message of level {metric[3:-1]}")
-        conditions = dict.fromkeys(f"at {curve.condition}" for curve in curves if curve.condition)
-        axes.set(
-            xlabel=plain(", ".join([_AXES[x], *conditions])),
-            ylabel=plain(label),
-            title=plain(title),
-        )
-        axes.grid(alpha=0.3)
+            which, level = series.index(curve.series), levels.index(curve.level)
+            style = _line(which) | {"color": colour(level if len(levels) > count else which)}
+            bounded |= _draw(panels[level % count], curve, logarithmic, style)
+        marker = ("v" if logarithmic else "^") if bounded else None
+        keys = _keys(levels if count == 1 else [], series, marker)
+        add_legend(panels[columns - 1], keys, "Bars: 95% intervals")
+        for axes, level_name in zip(panels, levels, strict=False):
+            axes.set_title(plain(title if count == 1 else f"Level {level_name}"))
+            axes.grid(alpha=0.3)
+        for axes in panels[-columns:]:
+            axes.set_xlabel(plain(", ".join([_AXES[x], *conditions])))
+            axes.tick_params(labelbottom=True)
+        for axes in panels[::columns]:
+            axes.set_ylabel(plain(label))
+        if count > 1:
+            figure.suptitle(plain(title))
         if logarithmic:
-            bottom, top = axes.get_ylim()
-            axes.set_ylim(max(bottom, 1e-16 if top > 1e-12 else 0), min(top, 1.5))
+            bottom, top = panels[0].get_ylim()
+            panels[0].set_ylim(max(bottom, 1e-16 if top > 1e-12 else 0), min(top, 1.5))
     return figure
 
 

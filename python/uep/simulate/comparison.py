@@ -55,7 +55,7 @@ class Comparison:
             for name, results in curves.items()
             for v in self.levels
         ]
-        plot_curves(drawn, axis, metric, title, path)
+        plot_curves(drawn, axis, metric, title, path, panel_a_level=True)
 
     def gains(self, curves: Curves, paper: Mapping[str, str]) -> Table:
         return self._table(lambda name, level: crossing(curves[name], level), "ber", paper)
