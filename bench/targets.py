@@ -126,6 +126,9 @@ def headline() -> None:
         report(
             f"{name}: with the best favours, dB", uep.required_esn0(uep.with_best_favours(other))
         )
+        on_link = target_report(other, None, check=False)
+        detail = f"{on_link['guarded']['esn0_db']} guarded"
+        report(f"{name}: on the link, dB", on_link["link"]["esn0_db"], detail=detail)
         radii = [level.corrects for level in other.levels]
         report(f"{name}: with hard decisions, dB", hard_esn0(other), detail=f"corrects {radii}")
         for how, each in {"no favours": plain, "favours": uep.with_best_favours(other)}.items():

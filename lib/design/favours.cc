@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "favours.h"
 
+#include "channel/gaussian.h"
 #include "core/interrupt.h"
 
 #include <cmath>
@@ -11,6 +12,7 @@ namespace {
 
 constexpr double least_sigma = 1e-5; // Es/N0 of 97 dB
 constexpr double most_sigma = 1e4;   // and of -83 dB
+constexpr double half_a_decibel = 1.06;
 
 //! The greatest sigma from `low` to `high` that `passes`, to a relative `precision`.
 template <class Test>
@@ -83,28 +85,42 @@ bool climb(const std::vector<rate_target>& targets,
 double bound_on(const rate_target& target,
                 const pair_spectrum& spectrum,
                 const std::vector<double>& favours,
-                double sigma)
+                double sigma,
+                const rejection& rules)
 {
+    const double lead = 2 * sigma * sigma * rules.least_lead;
+    const double own = favours[target.sent] + (target.rivals ? lead : -lead);
     double sum = 0;
     for (size_t q = 0; q < spectrum.levels(); ++q)
         if (target.covers(q))
-            sum += spectrum.rate(target.sent, q, sigma, favours[target.sent] - favours[q]).value;
-    return sum;
+            sum += spectrum.rate(target.sent, q, sigma, own - favours[q]).value;
+    if (target.rivals)
+        return sum;
+    if (target.sent < rules.from_idle.size())
+        for (const auto& [distance, share] : rules.from_idle[target.sent])
+            sum += share * gaussian_tail(distance / sigma - rules.least_departure);
+    return sum + (rules.further_loss ? rules.further_loss(sigma) : 0);
 }
 
 double most_noise(const rate_target& target,
                   const pair_spectrum& spectrum,
-                  const std::vector<double>& favours)
+                  const std::vector<double>& favours,
+                  const rejection& rules)
 {
     const auto met = [&](double sigma) {
         interruption_point();
-        return bound_on(target, spectrum, favours, sigma) <= target.limit;
+        return bound_on(target, spectrum, favours, sigma, rules) <= target.limit;
     };
     if (!met(least_sigma))
         return 0;
-    if (met(most_sigma))
+    double high = most_sigma;
+    // False messages peak in middling noise, since in more every frame is rejected.
+    if (target.rivals && rules.least_lead > 0)
+        for (high = least_sigma; high < most_sigma && met(high);)
+            high *= half_a_decibel;
+    if (met(high))
         return std::numeric_limits<double>::infinity();
-    return bisect(least_sigma, most_sigma, 1e-6, met);
+    return bisect(least_sigma, high, 1e-6, met);
 }
 
 void keep_leads(std::vector<double>& favours, const pair_spectrum& spectrum)

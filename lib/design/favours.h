@@ -2,6 +2,7 @@
 #pragma once
 
 #include "pair_spectrum.h"
+#include "rejection.h"
 
 #include <optional>
 
@@ -20,16 +21,18 @@ struct rate_target {
 //! alone would let a few words of a large level be lost even without noise.
 inline constexpr double most_lead_taken = 0.5;
 
-//! The union bound on the target's rate.
+//! The union bound on the target's rate. A frame that fails in two ways counts twice.
 double bound_on(const rate_target& target,
                 const pair_spectrum& spectrum,
                 const std::vector<double>& favours,
-                double sigma);
+                double sigma,
+                const rejection& rules = {});
 
-//! The greatest sigma at which the bound meets the target: 0 if none does, infinite if all do.
+//! The sigma up to which the bound meets the target: 0 if none does, infinite if all do.
 double most_noise(const rate_target& target,
                   const pair_spectrum& spectrum,
-                  const std::vector<double>& favours);
+                  const std::vector<double>& favours,
+                  const rejection& rules = {});
 
 /*!
  * The favours that meet all the targets in the most noise; the least of them is 0.

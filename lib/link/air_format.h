@@ -28,6 +28,8 @@ public:
     //! Whether the filler is so near some word that it lowers that level's radius.
     bool filler_weakens() const;
     int32_t idle() const { return d_idle; }
+    //! The words other than idle.
+    int32_t commands() const { return d_slot_code->size() - 1; }
     int slots() const { return most_payload / d_code->length(); }
     int frame_length() const { return header_length + slots() * d_code->length(); }
     const std::array<uint8_t, header_length>& header() const { return d_header; }

@@ -16,6 +16,7 @@ _Layout = Sequence[tuple[str, int, Sequence[str]] | tuple[str, int, Sequence[str
 _Tick = Callable[[], None] | None
 
 version: str
+LONGEST_FRAME: int
 MAX_LENGTH: int
 MAX_LEVELS: int
 MAX_MESSAGES: int
@@ -137,6 +138,15 @@ class Problem:
 _Limits = Sequence[tuple[int, int | None, float]]
 _Samples = dict[tuple[int, int], tuple[NDArray[np.int32], NDArray[np.float64]]]
 
+class Rejection:
+    def __init__(
+        self,
+        least_lead: float,
+        least_departure: float,
+        from_idle: Sequence[Sequence[tuple[float, float]]],
+        from_steady_light: float | None = None,
+    ) -> None: ...
+
 class PairSpectrum:
     def __init__(
         self,
@@ -147,8 +157,12 @@ class PairSpectrum:
         given: _Samples,
         tick: _Tick | None,
     ) -> None: ...
-    def bounds(self, targets: _Limits, favours: Sequence[float], sigma: float) -> list[float]: ...
-    def most_noise(self, targets: _Limits, favours: Sequence[float]) -> list[float]: ...
+    def bounds(
+        self, targets: _Limits, favours: Sequence[float], sigma: float, rules: Rejection
+    ) -> list[float]: ...
+    def most_noise(
+        self, targets: _Limits, favours: Sequence[float], rules: Rejection
+    ) -> list[float]: ...
     def best_favours(self, targets: _Limits, tick: _Tick | None) -> list[float]: ...
 
 def bch_generator(length: int, corrects: int) -> _Packed: ...
@@ -195,6 +209,7 @@ class Trial:
     def union_bound(self, stand_ins: _StandIns = ...) -> float: ...
 
 def gaussian_noise(count: int, seed: int) -> _Floats: ...
+def least_departure(false_budget: float, commands: int) -> float: ...
 def link_framing(code: Code) -> dict[str, Any]: ...
 def link_hazards(
     code: Code, ids: Sequence[int], nats: float, plain_nats: float

@@ -11,8 +11,11 @@ import pytest
 from gnuradio import uep
 from gnuradio.uep.cli.target_tables import target_tables
 from gnuradio.uep.code.link_hazards import link_hazards
+from gnuradio.uep.code.link_rules import LinkRules
 from gnuradio.uep.design import union_bound
 from gnuradio.uep.design.target_report import target_report
+from gnuradio.uep.reach.goals import gather_goals
+from gnuradio.uep.reach.rates import rates_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import ndtri
@@ -275,6 +278,21 @@ def test_design_and_inspect_report_the_targets(capsys):
         assert row["simulated"]["value"] == pytest.approx(0.85 * row["bound"], rel=0.3)
     targets["each"][0]["limit"] /= 10
     assert "MISSED: news max_loss" in target_tables(targets)
+
+
+def test_inspect_and_reach_give_the_links_figures_alike(capsys):
+    in_process("inspect targets45 --json --no-compare --no-check")
+    report = json.loads(capsys.readouterr().out)["targets"]
+    code = uep.load("targets45")
+    goals = gather_goals(code, {})
+    for name, rates in rates_of(code, 0, goals, LinkRules()).items():
+        shown = report["needs"]["code"] if name == "ideal" else report[name]
+        assert shown["by_target"] == pytest.approx(list(map(rates.needed_db, goals)), abs=0.011)
+    # A's limit binds. The simulator, rejecting by the same lead, counts what the bound foretells.
+    esn0 = report["link"]["esn0_db"]
+    lead = 10 * uep.noise_sigma(esn0) ** 2
+    counted = uep.simulate(code, esn0, decoder="soft", min_confidence=lead, max_frames=300_000)
+    assert counted[0].mer.value == pytest.approx(0.9e-3, rel=0.2)
 
 
 def test_loose_radii_are_pointed_out(capsys):

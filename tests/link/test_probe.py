@@ -12,7 +12,7 @@ from gnuradio.uep.link import probe as probing
 from gnuradio.uep.link.probe import search
 from gnuradio.uep.link.probe.report import distinct_lamps
 from gnuradio.uep.link.probe.search import Search
-from support import in_process, messages_in, random_code
+from support import cli_here, in_process, messages_in, random_code
 
 CODE = uep.load("v2x45")
 NAMES = ["turn_left", "brake", "stop"]
@@ -105,6 +105,23 @@ def test_lamps_that_round_alike_are_named_once():
     lamps = [(100.0001, 2), (120, 1), (99.9999, 0.1)]
     lamps = [{"frequency": frequency, "amplitude": amplitude} for frequency, amplitude in lamps]
     assert distinct_lamps(lamps) == {"100": 2, "120": 1}
+
+
+@pytest.mark.parametrize(("level", "weak", "enough"), [(0, 5.0, 6.5), (5, 2.0, 3.5)])
+def test_a_margin_is_positive_just_where_its_promise_holds(level, weak, enough):
+    code = uep.load("targets45")
+    own = code.levels[level]
+    sent = np.random.default_rng(0).integers(own.first + 1, own.first + own.size, 4000).tolist()
+    for esn0_db in (weak, enough):
+        samples = light.noisy(light.lamp(code, sent), 0, esn0_db).astype("f4")
+        lost = 1 - len(light.receive(code, samples)[0]) / len(sent)
+        samples[:150_000].tofile("a.f32")
+        facts = json.loads(
+            cli_here("probe --json --code targets45 --samp-rate 48k --from a.f32").stdout
+        )
+        margin = facts["margins_db"][own.name]
+        assert abs(margin) < 1.5
+        assert (margin > 0) == (lost <= 1e-3) == (esn0_db == enough)
 
 
 def test_a_late_inverted_lamp_with_a_slow_clock_beside_another(probe):

@@ -9,8 +9,9 @@ import numpy as np
 import pytest
 from gnuradio import uep
 from gnuradio.uep.cli import reaching
+from gnuradio.uep.code.link_rules import LinkRules
+from gnuradio.uep.design.union_bound import UnionBound, esn0_of
 from gnuradio.uep.reach.goals import gather_goals
-from gnuradio.uep.reach.link_rules import BudgetLoss, LinkRules
 from gnuradio.uep.reach.prediction import predict
 from gnuradio.uep.reach.setup_file import read_setup
 from matplotlib.figure import Figure
@@ -85,11 +86,20 @@ def test_the_codes_isi_is_simulated_and_few_electrons_are_named():
 def test_the_budget_weighs_each_commands_image_against_idles():
     code = uep.Codebook.from_words([["0110", "1001"], ["0101"]], messages=[["idle"], []])
     # At h = 0.5 their images lie (0.5, -1, -1, 0.5) and (0, -0.5, -0.5, 0.5) from idle's.
-    held = stats.norm.cdf(stats.norm.isf(0.01 / 2) - np.sqrt([2.5, 0.75]) / 0.3)
-    assert BudgetLoss(code, 0.5, 0.01).at(0.3) == pytest.approx(held / [2, 1])
+    held = stats.norm.cdf(stats.norm.isf(0.01 / 2) - np.sqrt([2.5, 0.75]) / 0.2)
+    bound = UnionBound.of(code, uep.Targets((), (), 0.5), patient=True)
+    rules, esn0 = LinkRules(0, 0.01).rejection(code, 0.5), esn0_of(0.2)
+    more = [
+        bound.rate(v, "max_loss", [0, 0], esn0, rules) - bound.rate(v, "max_loss", [0, 0], esn0)
+        for v in (0, 1)
+    ]
+    assert more == pytest.approx(held, rel=0.01)
+
+
+def test_a_word_that_cannot_arrive_is_named():
     dark = uep.Codebook.from_words([["0110", "0000"]], messages=[["idle", "off"]])
     with pytest.warns(UserWarning, match="off.*leave that out"):
-        BudgetLoss(dark, 0, 0.01)
+        predict(dark, read_setup(INDOOR), {}, LinkRules())
 
 
 def test_options_override_the_setup_and_the_setup_the_code():

@@ -18,11 +18,12 @@ struct contest {
      * deviation s, so a far rival is ruled out at 3.3 deviations even by a lead below zero. A near
      * one has to lose.
      */
-    bool won() const
+    bool won() const { return lead > threshold(separation); }
+    static double threshold(double separation)
     {
         constexpr double deviations = 3.3;
         const double s = std::max(separation, deviations);
-        return lead > std::clamp(s * (deviations - s / 2), -8.0, 1.0);
+        return std::clamp(s * (deviations - s / 2), -8.0, 1.0);
     }
 };
 

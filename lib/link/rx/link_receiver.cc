@@ -30,7 +30,7 @@ link_receiver::link_receiver(codebook::sptr code,
       d_search(d_format, d_period),
       d_identity(d_format),
       d_detector(d_format),
-      d_rule(d_format.slot_code()->size() - 1),
+      d_rule(d_format.commands()),
       d_search_from(-2 * d_period)
 {
 }

@@ -10,6 +10,26 @@
 
 namespace gr::uep {
 
+double gaussian_departure(double false_budget, int32_t commands)
+{
+    const double each =
+        require_range("the false-command budget", false_budget, 1e-30, 1) / std::max(commands, 1);
+    // In deviations. They bracket every budget that is allowed, for any number of commands.
+    double low = -10;
+    double high = 15;
+    constexpr double precision = 1e-6;
+    while (high - low > precision)
+        (gaussian_tail((low + high) / 2) > each ? low : high) = (low + high) / 2;
+    return high;
+}
+
+double beam_guard_loss(double separation)
+{
+    // If the word was sent, its lead is Gaussian with mean s^2 / 2 and deviation s.
+    constexpr int slots_lost = 3;
+    return slots_lost * gaussian_tail(separation / 2 - contest::threshold(separation) / separation);
+}
+
 void publishing_rule::set_min_confidence(float nats)
 {
     d_min_confidence = require_confidence(nats);
@@ -17,14 +37,7 @@ void publishing_rule::set_min_confidence(float nats)
 
 void publishing_rule::set_budget(double false_commands_an_idle_slot)
 {
-    const double each =
-        require_range("the false-command budget", false_commands_an_idle_slot, 1e-30, 1) /
-        d_commands;
-    double low = -10;
-    double high = 15;
-    while (high - low > 1e-6)
-        (gaussian_tail((low + high) / 2) > each ? low : high) = (low + high) / 2;
-    d_gaussian_departure = high;
+    d_gaussian_departure = gaussian_departure(false_commands_an_idle_slot, d_commands);
 }
 
 double publishing_rule::least_departure(double dof) const

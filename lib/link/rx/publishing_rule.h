@@ -9,6 +9,16 @@
 
 namespace gr::uep {
 
+//! The departure from idle, in known deviations, that noise passes with a chance of budget / M.
+double gaussian_departure(double false_budget, int32_t commands);
+
+/*!
+ * The most of all commands that noise costs by passing for a blocked beam, if words lie
+ * `separation` deviations from steady light. A broken slot may take a doubtful word on each side
+ * with it.
+ */
+double beam_guard_loss(double separation);
+
 /*!
  * Which decoded words become commands, and when.
  *
@@ -29,7 +39,7 @@ namespace gr::uep {
 class publishing_rule
 {
 public:
-    explicit publishing_rule(int32_t commands) : d_commands(std::max(commands, 1))
+    explicit publishing_rule(int32_t commands) : d_commands(commands)
     {
         set_budget(default_false_budget);
     }

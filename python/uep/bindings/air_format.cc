@@ -3,6 +3,7 @@
 
 #include "core/bits.h"
 #include "link/lookalikes.h"
+#include "link/rx/publishing_rule.h"
 
 #include <gnuradio/uep/transmitter.h>
 
@@ -10,6 +11,9 @@ namespace gr::uep::bindings {
 
 void bind_air_format(py::module_& module)
 {
+    module.attr("LONGEST_FRAME") = air_format::longest_frame;
+    module.def("least_departure", &gaussian_departure, "false_budget"_a, "commands"_a,
+               "The standard deviations from idle that the budget asks of a command.");
     module.def(
         "link_framing",
         [](const codebook::sptr& code) {
@@ -18,8 +22,8 @@ void bind_air_format(py::module_& module)
             unpack(format.slot_code()->word_of(format.idle()), code->length(), idle_word.data());
             const transmitter_options usual;
             return py::dict("header"_a = format.header(), "slots"_a = format.slots(),
-                            "idle"_a = format.idle(), "idle_word"_a = idle_word,
-                            "filler_weakens"_a = format.filler_weakens(),
+                            "commands"_a = format.commands(), "idle"_a = format.idle(),
+                            "idle_word"_a = idle_word, "filler_weakens"_a = format.filler_weakens(),
                             "queue_size"_a = usual.queue_size, "lead_in"_a = usual.lead_in);
         },
         "code"_a, "What a sender needs beside the words: the frame, and the block's defaults.");

@@ -8,6 +8,7 @@
 #include "design/annealing.h"
 #include "design/design_problem.h"
 #include "design/mother_search.h"
+#include "link/rx/publishing_rule.h"
 
 namespace gr::uep::bindings {
 namespace {
@@ -177,26 +178,40 @@ void bind_spectrum(py::module_& module)
             [&] { std::transform(targets.begin(), targets.end(), results.begin(), measure); });
         return results;
     };
+    py::class_<rejection>(module, "Rejection", "What a decoder that rejects asks of a word.")
+        .def(py::init([](double lead, double departure, decltype(rejection::from_idle) from_idle,
+                         std::optional<double> from_steady_light) {
+                 rejection rules{ lead, departure, std::move(from_idle), {} };
+                 if (from_steady_light)
+                     rules.further_loss = [=](double sigma) {
+                         return beam_guard_loss(*from_steady_light / sigma);
+                     };
+                 return rules;
+             }),
+             "least_lead"_a, "least_departure"_a, "from_idle"_a,
+             "from_steady_light"_a = py::none());
     py::class_<pair_spectrum>(module, "PairSpectrum", "A codebook's pairs, for the union bound.")
         .def(py::init(&make_spectrum), "words"_a, "length"_a, "isi"_a, "most_pairs"_a, "given"_a,
              "tick"_a)
         .def(
             "bounds",
             [=](const pair_spectrum& s, const target_tuples& targets, const numbers& favours,
-                double sigma) {
+                double sigma, const rejection& rules) {
                 return for_each_target(s, targets, favours, [&](const rate_target& target) {
-                    return bound_on(target, s, favours, sigma);
+                    return bound_on(target, s, favours, sigma, rules);
                 });
             },
-            "targets"_a, "favours"_a, "sigma"_a, "The union bound on each target's rate.")
+            "targets"_a, "favours"_a, "sigma"_a, "rules"_a,
+            "The union bound on each target's rate.")
         .def(
             "most_noise",
-            [=](const pair_spectrum& s, const target_tuples& targets, const numbers& favours) {
+            [=](const pair_spectrum& s, const target_tuples& targets, const numbers& favours,
+                const rejection& rules) {
                 return for_each_target(s, targets, favours, [&](const rate_target& target) {
-                    return most_noise(target, s, favours);
+                    return most_noise(target, s, favours, rules);
                 });
             },
-            "targets"_a, "favours"_a, "The greatest sigma at which each target is met.")
+            "targets"_a, "favours"_a, "rules"_a, "The sigma up to which each target is met.")
         .def(
             "best_favours",
             [](const pair_spectrum& s, const target_tuples& tuples, const py::object& tick) {

@@ -12,17 +12,19 @@ from typing import Any
 import click
 
 from ..code.fields import error_rate, name_text
+from ..code.link_rules import LinkRules
 from ..errors import InputError, brief
 from ..files.loading import load, path_of
 from ..files.plots import check_plot_path
 from ..files.text import check_not_input
 from ..reach.figure import plot_reach
 from ..reach.goals import DEFAULT_MAX_LOSS, Goal
-from ..reach.link_rules import LinkRules
 from ..reach.optics import ELECTRON
 from ..reach.prediction import Prediction, predict
 from ..reach.setup_file import read_setup
-from .common import FILE, STDOUT, aligned, bare_code_option, encoding_option, status_line
+from .common import FILE, STDOUT, aligned, bare_code_option, encoding_option
+
+_TABULATED = ("ideal", "link")
 
 
 def _limits(given: Sequence[str], option: str) -> dict[str | None, float]:
@@ -103,17 +105,18 @@ def _noise_budget(found: Prediction) -> str:
 def _text(found: Prediction) -> str:
     optics = found.optics
     rows = [["level", "target", "from"]]
-    rows[0] += [cell for decoder in found.rates for cell in (f"{decoder}: Es/N0", "reach", "angle")]
+    rows[0] += [cell for decoder in _TABULATED for cell in (f"{decoder}: Es/N0", "reach", "angle")]
     for goal in found.goals:
         start = [found.code.levels[goal.level].name, f"{goal.kind} {goal.limit:g}", goal.source]
-        rows.append(start + [c for decoder in found.rates for c in _cells(found, decoder, goal)])
+        rows.append(start + [c for decoder in _TABULATED for c in _cells(found, decoder, goal)])
     least = {name: min(found.reach(name, goal) for goal in found.goals) for name in found.rates}
     notes = [
         f"Reach with every target met: {_metres(least['link'])} on the link, and "
         f"{_metres(least['ideal'])} for the ideal soft decoder, which rejects nothing. The link "
         f"asks for a lead of {found.rules.min_confidence:g} nats, and holds false commands to "
-        f"{found.rules.false_budget:g} an idle slot. Both are given the timing and the gain, which "
-        "a real receiver has to estimate: allow for that in the margin.",
+        f"{found.rules.false_budget:g} an idle slot. Its guard against a blocked beam leaves "
+        f"{_metres(least['guarded'])}. All are given the timing and the gain, which a real "
+        "receiver has to estimate: allow for that in the margin.",
         f"Reach is along the lamp's axis. Angles are from the axis, at {found.distance:g} m, where "
         f"Es/N0 on the axis is {float(optics.esn0_db(found.distance)):.1f} dB. The ISI coefficient "
         f"is {optics.isi:g}, and a margin of {optics.margin_db:g} dB is held back.",
@@ -180,8 +183,7 @@ def reach(
     described = read_setup(setup, encoding)
     described = replace(described, distance=distance or described.distance)
     rules = LinkRules(min_confidence, false_budget)
-    with status_line() as show:
-        found = predict(load(code, encoding), described, limits, rules, show)
+    found = predict(load(code, encoding), described, limits, rules)
     plot_reach(found, f"{Path(code).name} with {setup.name}", out)
     click.echo(_json(found) if as_json else _text(found))
     click.echo(f"The plot is in {out}", err=True)

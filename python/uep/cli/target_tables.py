@@ -8,6 +8,8 @@ from .common import aligned
 
 _HEADINGS = {
     "code": "this code",
+    "link": "on the link",
+    "guarded": "guarded",
     "code_without_favours": "no favours",
     "equal": "equal",
     "equal_with_favours": "equal, favours",
@@ -23,7 +25,8 @@ def _name(target: dict[str, Any]) -> str:
 
 
 def _needs(report: dict[str, Any]) -> str:
-    needs = report["needs"]
+    every = report["needs"] | {key: report[key] for key in ("link", "guarded")}
+    needs = {key: every[key] for key in _HEADINGS if key in every}
     rows = [["target", *(_HEADINGS[key] for key in needs)]]
     for i, target in enumerate(report["each"]):
         rows.append([_name(target), *(_decibels(need["by_target"][i]) for need in needs.values())])
@@ -31,6 +34,10 @@ def _needs(report: dict[str, Any]) -> str:
     channel = f" at h = {report['isi']:g}" if report["isi"] else ""
     text = f"Es/N0 in dB from which soft decoding meets each target{channel}, by the union bound\n"
     text += aligned(rows)
+    text += (
+        "\n'on the link' adds the receiver's rules against noise, and 'guarded' its rule against a "
+        "blocked beam too."
+    )
     if report["sampled"]:
         text += "\nThese are estimates, from a sample of the largest levels' words."
     if "equal" in needs:

@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from ..code.codebook import Codebook
+from ..code.link_rules import LinkRules
 from ..code.spec import LevelSpec, Spec
 from ..simulate import simulate
 from ..simulate.results import Estimate, Result
 from .attempt import BASE_EFFORT, Designer
 from .shaping import Shaper
-from .union_bound import UnionBound, held_losses, listed, rounded_up
+from .union_bound import Rules, UnionBound, held_losses, listed, rounded_up
 
 Progress = Callable[[str], None] | None
 
@@ -47,8 +48,8 @@ def equal_peer(code: Codebook, equal: Codebook, progress: Progress = None) -> Co
     return peer
 
 
-def _column(bound: UnionBound, favours: list[float]) -> dict[str, Any]:
-    each = [rounded_up(need.esn0_db) for need in bound.requirements(favours)]
+def _column(bound: UnionBound, favours: list[float], rules: Rules = None) -> dict[str, Any]:
+    each = [rounded_up(need.esn0_db) for need in bound.requirements(favours, rules)]
     return {"esn0_db": max(each), "by_target": each, "favours": favours}
 
 
@@ -67,6 +68,10 @@ def target_report(
     favours, plain = [level.favour for level in code.levels], [0.0] * len(code.levels)
     bound = UnionBound.of(code, targets, patient=False)
     columns = {"code": _column(bound, favours), "code_without_favours": _column(bound, plain)}
+    on_link = {
+        name: _column(bound, favours, LinkRules().rejection(code, targets.isi, name == "guarded"))
+        for name in ("link", "guarded")
+    }
     sampled = bound.sampled
     if equal is not None:
         peer = UnionBound.of(equal_peer(code, equal, progress), targets, patient=False)
@@ -79,8 +84,8 @@ def target_report(
         for level, kind, limit in listed(targets)
     ]
     if math.isfinite(esn0_db):
-        for row, rate in zip(rows, bound.rates(favours, esn0_db), strict=True):
-            row["bound"] = rate
+        for row, (level, kind, _) in zip(rows, listed(targets), strict=True):
+            row["bound"] = bound.rate(level, kind, favours, esn0_db)
         if check:
             results = simulate(
                 code,
@@ -92,4 +97,4 @@ def target_report(
             )
             for row, (level, kind, _) in zip(rows, listed(targets), strict=True):
                 row["simulated"] = _simulated(code, results, level, kind)._asdict()
-    return {"isi": targets.isi, "each": rows, "needs": columns, "sampled": sampled}
+    return {"isi": targets.isi, "each": rows, "needs": columns, **on_link, "sampled": sampled}

@@ -2,7 +2,7 @@
 """The Es/N0 at which words meet error targets, by the union bound under soft decisions.
 
 lib/design/pair_spectrum.h and favours.h have the method. A true rate is never above its bound, so
-a target is met from that Es/N0 up.
+a target is met from that Es/N0 up. This is the one model behind design, inspect, reach and probe.
 """
 
 import math
@@ -30,7 +30,11 @@ _ROUGH_PAIRS = 1 << 15  # at each Hamming distance
 _STRICTEST = 1e-100
 _FAVOUR_DIGITS = 3
 
+_NO_RULES = native.Rejection(0, 0, [])
+
 Tick = Callable[[], None] | None
+Rules = native.Rejection | None
+"""The link's, from LinkRules.rejection; None for a decoder that rejects nothing."""
 _Limit = tuple[int, int | None, float]
 """The sent level, the rivals' level or None for any, and the most that the rate may be."""
 
@@ -144,22 +148,29 @@ class UnionBound:
         stand_ins = {key: found[key] for key in large if key in found and key[::-1] in found}
         return UnionBound(by_level(code), code.n, targets, tick, stand_ins)
 
-    def _esn0(self, limits: Sequence[_Limit], favours: Sequence[float]) -> float:
-        return esn0_of(min(self._spectrum.most_noise(limits, favours)))
+    def _esn0(
+        self, limits: Sequence[_Limit], favours: Sequence[float], rules: Rules = None
+    ) -> float:
+        return esn0_of(min(self._spectrum.most_noise(limits, favours, rules or _NO_RULES)))
 
-    def requirements(self, favours: Sequence[float]) -> list[Requirement]:
+    def needed(
+        self, level: int, kind: str, limit: float, favours: Sequence[float], rules: Rules = None
+    ) -> float:
+        """The Es/N0 from which one target is met."""
+        return self._esn0(_limits(level, kind, limit, self._levels), favours, rules)
+
+    def requirements(self, favours: Sequence[float], rules: Rules = None) -> list[Requirement]:
         return [
-            Requirement(*target, self._esn0(_limits(*target, self._levels), favours))
+            Requirement(*target, self.needed(*target, favours, rules))
             for target in listed(self.targets)
         ]
 
-    def rates(self, favours: Sequence[float], esn0_db: float) -> list[float]:
-        """The bound on each target's rate; for max_false, from the level that gives the most."""
-        sigma = noise_sigma(esn0_db)
-        return [
-            min(max(self._spectrum.bounds(_limits(*target, self._levels), favours, sigma)), 1.0)
-            for target in listed(self.targets)
-        ]
+    def rate(
+        self, level: int, kind: str, favours: Sequence[float], esn0_db: float, rules: Rules = None
+    ) -> float:
+        """The bound on one rate; for max_false, from the level that gives the most."""
+        limits, sigma = _limits(level, kind, 1, self._levels), noise_sigma(esn0_db)
+        return min(max(self._spectrum.bounds(limits, favours, sigma, rules or _NO_RULES)), 1.0)
 
     def best_favours(self) -> tuple[list[float], float]:
         """With the Es/N0 at which they meet the targets, and the stand-ins of held_losses."""

@@ -26,7 +26,6 @@ from .subcarrier import reach_of, subcarrier_demodulator
 
 Events = Generator[Event, None, None]
 
-LONGEST_FRAME = 456  # symbols
 _TRIAL_FRAMES = 2
 _SAMPLES_A_SYMBOL = 8  # for a list of edges
 
@@ -96,7 +95,7 @@ class Listener:
                 flowgraph.msg_connect(receiver, name, entrants[-1].mailbox, "in")
             if tap:
                 tap(flowgraph, receiver)
-        return Race(entrants, _TRIAL_FRAMES * LONGEST_FRAME / self.symbol_rate)
+        return Race(entrants, _TRIAL_FRAMES * native.LONGEST_FRAME / self.symbol_rate)
 
     def play(
         self,

@@ -43,8 +43,7 @@ def plot_reach(found: Prediction, title: str, path: Path) -> None:
     from matplotlib.lines import Line2D
 
     optics, goals = found.optics, [goal for goal in found.goals if goal.kind == "max_loss"]
-    lowest = max(rates.span[0] for rates in found.rates.values())
-    highest = max(rates.span[1] for rates in found.rates.values())
+    lowest, highest = (max(found.rates[name].span[end] for name in _STYLES) for end in (0, 1))
     reaches = [reach for goal in goals if 0 < (reach := found.reach("link", goal)) < math.inf]
     furthest = max([optics.reach(lowest), *(1.05 * reach for reach in reaches)]) or found.edge
     distances = np.linspace(optics.reach(highest) or furthest / _POINTS, furthest, _POINTS)

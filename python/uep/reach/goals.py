@@ -9,7 +9,7 @@ from ..code.fields import RATE_KEYS
 from ..errors import InputError, brief, suggestion
 
 DEFAULT_MAX_LOSS = 1e-6
-_LEAST_LIMIT = 1e-100  # far above where the simulator's arithmetic underflows
+_LEAST_LIMIT = 1e-100  # far above where the arithmetic underflows
 
 Limits = dict[str, dict[str | None, float]]
 """By max_loss or max_false, and then by the level's name. None stands for every level."""

@@ -3,14 +3,14 @@
 
 import math
 import warnings
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 from ..code.codebook import Codebook
+from ..code.link_hazards import describe_hazards, link_hazards
+from ..code.link_rules import LinkRules
 from .goals import Goal, Limits, gather_goals
-from .link_rules import LinkRules
 from .optics import Optics
-from .rates import Rates, measure_rates
+from .rates import Rates, rates_of
 
 _NEAR_THE_EDGE = 0.9  # of the shortest reach: 1.8 dB to spare, so that the angles differ by level
 _FEWEST_ELECTRONS = 1000  # a symbol; with so many, Poisson's tail at 1e-9 is 3 times Gauss's
@@ -35,7 +35,7 @@ class Prediction:
     goals: list[Goal]
     rules: LinkRules
     rates: dict[str, Rates]
-    """Of the ideal soft decoder, and of the link's, which rejects by `rules`."""
+    """By decoder: ideal; link, which rejects by `rules`; and guarded against a blocked beam too."""
     chosen_distance: float | None
 
     def reach(self, decoder: str, goal: Goal) -> float:
@@ -55,17 +55,14 @@ class Prediction:
         return self.chosen_distance or float(f"{_NEAR_THE_EDGE * self.edge:.2g}")
 
 
-def predict(
-    code: Codebook,
-    setup: Setup,
-    options: Limits,
-    rules: LinkRules,
-    show: Callable[[str], None] = lambda _status: None,
-) -> Prediction:
+def predict(code: Codebook, setup: Setup, options: Limits, rules: LinkRules) -> Prediction:
     goals = gather_goals(code, {"setup": setup.limits, "option": options})
     usual_isi = code.targets.isi if code.targets else 0.0
     optics = replace(setup.optics, isi=usual_isi if setup.isi is None else setup.isi)
-    rates = measure_rates(code, optics.isi, goals, rules, show)
+    hazards = replace(link_hazards(code), lookalikes=())  # those come late, but they come
+    for note in describe_hazards(code, hazards):
+        warnings.warn(f"{note} The figures leave that out.", stacklevel=2)
+    rates = rates_of(code, optics.isi, goals, rules)
     found = Prediction(code, optics, goals, rules, rates, setup.distance)
     if optics.noise_electrons(float(optics.lit_current(found.edge))) < _FEWEST_ELECTRONS:
         warnings.warn(

@@ -19,11 +19,12 @@ from ...files.loading import load, presets
 from ...recordings import Recording, likely_readings
 from ...recordings.samples import Samples, first, in_memory
 from ...running import keep_alive
+from ...uep_python import LONGEST_FRAME
 from ..chunks import ChunkSink
 from ..devices import Tuning
 from ..devices.watchdog import tap_device, watching
 from ..lanes import CLEARLY_BETTER_DB, Event, Lane
-from ..receiving import LONGEST_FRAME, Listener, check_channel, open_input
+from ..receiving import Listener, check_channel, open_input
 from .search import Place, Search, Sighting, hush, true_rate
 
 DEVICE_SECONDS = 3.0

@@ -10,8 +10,8 @@ from gnuradio import blocks, gr
 
 from ...files.plots import _COLOURS, new_figure, plain
 from ...recordings.samples import Samples
+from ...uep_python import LONGEST_FRAME
 from ...units import metric
-from ..receiving import LONGEST_FRAME
 from . import Finding
 from .search import hush
 

@@ -8,14 +8,15 @@ from statistics import median
 from typing import Any
 
 from ...code.codebook import Codebook
+from ...code.link_rules import LinkRules
+from ...code.spec import Targets
+from ...design.union_bound import UnionBound
 from ...units import metric
 from ..lanes import Event
 from . import Finding, Hints
 
 MARGIN_LOSS = 1e-3
-_RECEIVER_LOSS_DB = 1.0  # behind ideal decoding: it must synchronise, and it drops doubtful words
 _CLIPPED = 0.01  # of the samples
-_ESN0_RANGE_DB = (-15.0, 45.0)
 
 
 def distinct_lamps(lamps: list[dict[str, float]]) -> dict[str, float]:
@@ -75,32 +76,14 @@ class Conditions:
         return advice
 
 
-def needed_esn0(code: Codebook, level: int, isi: float) -> float | None:
-    """Where a bound on the level's loss under ideal soft decoding falls to MARGIN_LOSS."""
-    from ...simulate.bounds import bounds
-    from ...simulate.settings import Point, Settings
-
-    def suffices(esn0: float) -> bool:
-        return any(
-            b <= MARGIN_LOSS for b in bounds(code, Settings("soft"), Point(esn0, isi), level)
-        )
-
-    low, high = _ESN0_RANGE_DB
-    if not suffices(high):
-        return None
-    while high - low > 0.1:
-        middle = (low + high) / 2
-        low, high = (low, middle) if suffices(middle) else (middle, high)
-    return high
-
-
-def _margins(found: Finding, snr: float, isi: float) -> dict[str, float | None]:
-    code = found.listener.code
-    needs = (needed_esn0(code, index, round(isi, 2)) for index in range(len(code.levels)))
-    return {
-        level.name: None if need is None else round(snr - need - _RECEIVER_LOSS_DB, 1)
-        for level, need in zip(code.levels, needs, strict=True)
-    }
+def _margins(code: Codebook, snr: float, isi: float) -> dict[str, float | None]:
+    """Rounded down. None for a level that loses more than MARGIN_LOSS even without noise."""
+    count = len(code.levels)
+    bound = UnionBound.of(code, Targets((MARGIN_LOSS,) * count, (None,) * count, isi), False)
+    rules = LinkRules().rejection(code, isi, guarded=True)
+    needs = bound.requirements([level.favour for level in code.levels], rules)
+    margins = {code.levels[need.level].name: snr - need.esn0_db for need in needs}
+    return {k: math.floor(10 * db) / 10 if math.isfinite(db) else None for k, db in margins.items()}
 
 
 def _advice(found: Finding, hints: Hints, conditions: Conditions, weak: list[str]) -> list[str]:
@@ -143,7 +126,7 @@ def report(found: Finding, hints: Hints, asked: str) -> dict[str, Any]:
         median(status[key] for status in locked) if locked else None
         for key in ("snr_db", "isi", "swing")
     )
-    margins = {} if snr is None else _margins(found, snr, isi or 0.0)
+    margins = {} if snr is None else _margins(found.listener.code, snr, round(isi or 0.0, 2))
     weak = [name for name, margin in margins.items() if margin is not None and margin < 0]
     rate, nominal = found.symbol_rate, found.listener.symbol_rate
     is_known = bool(found.reading.rate_given(hints.samp_rate))

@@ -29,7 +29,6 @@ from ...recordings.samples import Samples
 from ...running import Mailbox, run
 from ..chunks import ChunkSource
 from ..lanes import Lane, lanes_of
-from ..receiving import LONGEST_FRAME
 from .clock_line import clock_evidence, clock_rate
 
 _STEP = 1.05
@@ -136,7 +135,7 @@ def _block_means(samples: Samples, size: int) -> Samples:
 
 def _windows(light: Samples, period: float) -> list[Samples]:
     """Some frames around the most restless one and, if there are more, around a middling one."""
-    frame, lag = int(LONGEST_FRAME * period), int(period)
+    frame, lag = int(native.LONGEST_FRAME * period), int(period)
     if len(light) <= (size := _WINDOW_FRAMES * frame):
         return [light]
     order = np.argsort(_block_means(np.abs(light[lag:] - light[:-lag]), frame))
