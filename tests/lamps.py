@@ -5,7 +5,7 @@ import numpy as np
 from gnuradio import blocks, gr, uep
 from support import ROOT, program, run
 
-SOURCES = ROOT / "tests/lamp"
+SOURCES = ROOT / "tests/export/lamp"
 STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
 
 

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "header_search.h"
-#include "symbol_clock.h"
-#include "word_detector.h"
+#include "link/rx/decide/word_detector.h"
+#include "link/rx/sync/header_search.h"
+#include "link/rx/sync/symbol_clock.h"
 
 namespace gr::uep {
 

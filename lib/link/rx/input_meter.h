@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "resampler.h"
+#include "link/rx/sync/resampler.h"
 
 #include <limits>
 

@@ -3,9 +3,9 @@
 
 #include "frame_lock.h"
 #include "input_meter.h"
-#include "interference_canceller.h"
-#include "publishing_rule.h"
-#include "sender_identity.h"
+#include "link/rx/decide/publishing_rule.h"
+#include "link/rx/interference/interference_canceller.h"
+#include "link/rx/sync/sender_identity.h"
 
 #include <variant>
 

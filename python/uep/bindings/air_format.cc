@@ -3,7 +3,7 @@
 
 #include "core/bits.h"
 #include "link/lookalikes.h"
-#include "link/rx/publishing_rule.h"
+#include "link/rx/decide/publishing_rule.h"
 
 #include <gnuradio/uep/transmitter.h>
 

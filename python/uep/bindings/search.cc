@@ -8,7 +8,7 @@
 #include "design/annealing.h"
 #include "design/design_problem.h"
 #include "design/mother_search.h"
-#include "link/rx/publishing_rule.h"
+#include "link/rx/decide/publishing_rule.h"
 
 namespace gr::uep::bindings {
 namespace {

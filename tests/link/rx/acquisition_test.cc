@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/rx/sender_identity.h"
+#include "link/rx/sync/sender_identity.h"
 
 #include "signals.h"
 

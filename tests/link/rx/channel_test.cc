@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/rx/segment_model.h"
+#include "link/rx/estimate/segment_model.h"
 
 #include "signals.h"
 

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/rx/symbol_clock.h"
+#include "link/rx/sync/symbol_clock.h"
 
 #include "signals.h"
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/rx/interference_canceller.h"
-#include "link/rx/line_spectrum.h"
+#include "link/rx/interference/interference_canceller.h"
+#include "link/rx/interference/line_spectrum.h"
 
 #include "signals.h"
 

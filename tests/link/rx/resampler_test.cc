@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/rx/resampler.h"
+#include "link/rx/sync/resampler.h"
 
 #include "signals.h"
 

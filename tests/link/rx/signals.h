@@ -3,7 +3,7 @@
 #pragma once
 
 #include "link/air_format.h"
-#include "link/rx/sample_history.h"
+#include "link/rx/sync/sample_history.h"
 
 #include "core/bits.h"
 

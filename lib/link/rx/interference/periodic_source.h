@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "drift_tracker.h"
+#include "link/rx/estimate/drift_tracker.h"
 #include "signal_band.h"
 
 #include <complex>

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "header_search.h"
 
-#include "small_solver.h"
+#include "link/rx/estimate/small_solver.h"
 
 #include <cstring>
 #include <numeric>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/rx/sync/sample_history.h"
 #include "periodic_source.h"
-#include "sample_history.h"
 
 namespace gr::uep {
 

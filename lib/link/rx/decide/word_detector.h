@@ -4,7 +4,7 @@
 #include "decode/shortlist.h"
 #include "evidence.h"
 #include "link/lookalikes.h"
-#include "segment_model.h"
+#include "link/rx/estimate/segment_model.h"
 
 #include <unordered_map>
 

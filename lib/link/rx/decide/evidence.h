@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "channel_estimate.h"
+#include "link/rx/estimate/channel_estimate.h"
 
 #include <algorithm>
 #include <cmath>
