@@ -14,6 +14,7 @@ STAGES = [
     "channel estimate",
     "lock",
     "publishing",
+    "states",
 ]
 
 

@@ -1,0 +1,95 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "frame_lock.h"
+#include "link/rx/decide/publishing_rule.h"
+#include "link/rx/sync/sender_identity.h"
+#include "receiver_input.h"
+#include "sender_state.h"
+
+#include <variant>
+
+namespace gr::uep {
+
+using link_event = std::variant<received_command, link_status>;
+
+//! What the receiver sees inside. A null one is not computed.
+struct link_traces {
+    std::vector<float>* samples = nullptr; //!< without the other lamps and the steady light
+    std::vector<float>* symbols = nullptr; //!< while locked; dark is 0 and lit is 1
+    std::vector<sender_move>* moves = nullptr;
+};
+
+/*!
+ * What belongs to one sender with one codebook: the search for its headers, its lock with the clock
+ * and the channel estimate, and the publishing of its commands. sender_state.h has the states.
+ *
+ * The search rests while the lock is sure. When doubt comes, it starts from where the lock was last
+ * confirmed, in the input's past, so resting loses nothing.
+ */
+class sender_follower
+{
+public:
+    //! With `look_back`, the slots before the first header are decoded too.
+    sender_follower(codebook::sptr code, receiver_input& input, bool look_back);
+    sender_follower(const sender_follower&) = delete;
+    sender_follower& operator=(const sender_follower&) = delete;
+
+    const air_format& format() const { return d_format; }
+    publishing_rule& rule() { return d_rule; }
+    const publishing_rule& rule() const { return d_rule; }
+    bool is_locked() const { return d_lock.has_value(); }
+    //! The sample that completes the next segment; nothing without a lock.
+    std::optional<double> next_end() const;
+    link_status status() const;
+
+    //! Where the calls below put their results.
+    void write_to(std::vector<link_event>& events, const link_traces& traces);
+    //! Searches and decodes the cleaned input as far as the sample `until`.
+    void follow(double until);
+    //! The lamps have been learnt anew, so the next follow() reads again what they spoilt.
+    void rewind();
+    //! Looks for a header so near the stream's end that follow() had no room for it.
+    void follow_last_header(double until);
+    //! Takes note of the time, which ends a mismatch.
+    void forget_silent_sender();
+    //! No more will come, so what waits goes out or is dropped.
+    void finish();
+    void report();
+
+private:
+    void on(sender_event event);
+    bool search(double to);
+    void lock_on(const header_sighting& header);
+    bool confirms(const segment& heard);
+    void read_segment();
+    void judge(const segment& heard, bool confirming);
+    void publish();
+
+    air_format d_format;
+    receiver_input& d_input;
+    bool d_look_back; //!< until the first lock
+    header_search d_search;
+    sender_identity d_identity;
+    word_detector d_detector;
+    publishing_rule d_rule;
+
+    sender_state d_state = sender_state::searching;
+    std::optional<frame_lock> d_lock; //!< in just the states that read slots
+
+    // Places in the stream, in samples.
+    double d_search_from;             //!< no header that matters starts before this
+    double d_confirmed_until = 0;     //!< the end of the last segment that confirmed the lock
+    double d_last_header = -INFINITY; //!< the start of the last header that the lock read
+    double d_good_header = -INFINITY; //!< and of the last one that confirmed it
+
+    double d_sync_match = 0;                //!< of the last header's sync word, in nats
+    double d_published_seconds = -INFINITY; //!< the end of the last command that went out
+
+    segment d_segment{};
+    std::vector<received_command> d_commands;
+    std::vector<link_event>* d_events = nullptr;
+    link_traces d_traces;
+};
+
+} // namespace gr::uep
