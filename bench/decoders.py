@@ -36,7 +36,7 @@ def c_loops() -> list[Callable[..., None]]:
     return [library.nearest_by_branch, library.nearest_by_minimum]
 
 
-def hard(code: Any, frames: int) -> None:
+def hard(code: Any, frames: int, least_over_c: float) -> None:
     packed, words = np.ascontiguousarray(damaged_words(code, frames, 12)), code.packed()
     expected = code.decode_hard(packed)
     peer, queries = faiss.IndexBinaryFlat(64), as_bytes(packed)
@@ -56,7 +56,10 @@ def hard(code: Any, frames: int) -> None:
         lambda: peer.search(queries, 1),
         *(partial(in_c, loop) for loop in c_loops()),
     )
-    for name, theirs, target in (("IndexBinaryFlat", by_faiss, 5), ("a C loop", min(by_c), 1)):
+    for name, theirs, target in (
+        ("IndexBinaryFlat", by_faiss, 5),
+        ("a C loop", min(by_c), least_over_c),
+    ):
         rates = f"{frames / ours / 1e6:.3g} against {frames / theirs / 1e6:.3g} Mframe/s"
         report(f"hard, {len(code)} words: times {name}", theirs / ours, target, detail=rates)
 
@@ -115,8 +118,10 @@ def lone_frames() -> None:
 if __name__ == "__main__":
     print(f"{uep.simd_targets()[0]}, faiss {faiss.__version__}, NumPy {np.__version__}")
     with on_cores(1):
-        for measure in (hard, soft):
-            measure(uep.load("paper45"), 1_000_000)
-            measure(one_level_code(4096, 11), 100_000)
+        small, large = uep.load("paper45"), one_level_code(4096, 11)
+        hard(small, 1_000_000, 1.2)
+        hard(large, 100_000, 1.5)
+        soft(small, 1_000_000)
+        soft(large, 100_000)
         lone_frames()
     finish()

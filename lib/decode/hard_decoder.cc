@@ -5,6 +5,7 @@
 // group is as near as its nearest word, so one search over all words gives the same answer.
 #include <gnuradio/uep/codebook.h>
 
+#include "bit_sliced_scan.h"
 #include "core/bits.h"
 #include "core/interrupt.h"
 #include "multi_index.h"
@@ -14,7 +15,10 @@ namespace gr::uep {
 
 void codebook::scan(const limb* frames, size_t count, int32_t* ids, int32_t* distances) const
 {
-    scan_hard(*d_slices, 0, size(), frames, count, ids, distances);
+    const size_t whole = has_bit_sliced_scan(*this) ? count - count % bit_sliced_block : 0;
+    if (whole > 0)
+        scan_bit_sliced(*this, frames, whole, ids, distances);
+    scan_hard(*d_slices, 0, size(), frames + whole, count - whole, ids + whole, distances + whole);
     if (d_length <= saturated_distance)
         return;
     // Only the frame's complement is 256 away. It may have won a false tie with a word 255 away.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "multi_index.h"
 
+#include "bit_sliced_scan.h"
 #include "core/bits.h"
 #include "lone_scan.h"
 #include "scan.h"
@@ -72,7 +73,10 @@ void multi_index::decide(const limb* frames, size_t count, int32_t* ids, int32_t
     const size_t limbs = d_code.limbs();
     const int64_t batch_cost = static_cast<int64_t>(d_code.size()) * d_code.slices().slices();
     const size_t sharing = std::max(count, lone_frames_a_pass(d_code.size()));
-    const int64_t budget = batch_cost / static_cast<int64_t>(std::min(sharing, hard_batch)) / 2;
+    // A bit-sliced scan serves over twice the frames in the time of a batch.
+    const bool sliced = count >= bit_sliced_block && has_bit_sliced_scan(d_code);
+    const size_t frames_a_pass = sliced ? 2 * hard_batch : std::min(sharing, hard_batch);
+    const int64_t budget = batch_cost / static_cast<int64_t>(frames_a_pass) / 2;
 
     std::vector<size_t> open;
     std::vector<limb> open_frames;

@@ -25,7 +25,7 @@ constexpr int slice_bits = slice_table::slice_bits;
 constexpr int most_unrolled_slices = 13;
 
 template <class T>
-using tag = hn::CappedTag<T, 32 / sizeof(T)>;
+using tag = hn::CappedTag<T, entry_bytes / sizeof(T)>;
 
 //! One batch of frames: the cost tables, and the best words found so far.
 template <class T>

@@ -88,7 +88,7 @@ public:
     }
 
 private:
-    using tag = hn::CappedTag<uint8_t, 32>;
+    using tag = hn::CappedTag<uint8_t, block_words>;
     static constexpr size_t lanes = hn::MaxLanes(tag());
     static constexpr size_t vectors = block_words / lanes;
 

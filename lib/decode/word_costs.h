@@ -16,7 +16,7 @@ struct bias_floor {
  * What each word costs for one frame, and a search for the cheap ones with a word in each lane.
  *
  * The search first takes a floor under every word's cost, in 8 bits: the costs of the 16 values of
- * each half byte are rounded down into one register, where a byte shuffle looks up 16 or 32 words
+ * each half byte are rounded down into one register, where a byte shuffle looks up 16 to 64 words
  * at once. Only a word whose floor is within the limit gets its true cost worked out, so the answer
  * is exact. The unit is cut to fit the limit as that falls, and dearer words just saturate.
  *

@@ -35,6 +35,23 @@ def test_hard_decoder_follows_the_two_step_rule(n, every_simd_target):
         assert_follows_two_step_rule(code, np.concatenate(frames))
 
 
+@pytest.mark.parametrize("n", range(1, 65))
+def test_whole_blocks_of_frames_follow_the_rule_at_every_length(n):
+    """With AVX-512, each length has adders of its own. Levels cut the runs of 16 ids anywhere."""
+    rng, code = np.random.default_rng(n), random_code(n, n, [1 + n % 19, 1, 40, 3])
+    frames = [1 - code.bits(), midpoints(rng, code, 700), rng.integers(0, 2, (400, n), np.uint8)]
+    assert_follows_two_step_rule(code, np.concatenate(frames))
+    lone = random_code(n, n, [1])
+    assert_follows_two_step_rule(lone, np.tile(1 - lone.bits(), (512, 1)))
+
+
+def test_every_digit_of_a_large_id_comes_through_the_scan():
+    words = np.arange(1 << 20, dtype=np.uint64)[:, None]
+    code = uep.Codebook(20, words, [("", len(words), ())])
+    sent = np.random.default_rng(0).integers(len(code), size=512)
+    assert code._scan(words[sent])[0].tolist() == sent.tolist()
+
+
 def test_ties_go_to_the_important_level_then_the_lower_id():
     code = uep.Codebook.from_words([["0001", "0010"], ["1000", "0100"]])
     assert code.decode_hard([[0, 0, 0, 0], [0, 0, 1, 1]]).message.tolist() == [2, 0]

@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/uep/codebook.h>
+
+/*
+ * The hard scan with a frame in each bit of a 512-bit vector.
+ *
+ * A number is held as planes: one vector for each of its binary digits. A block of frames is turned
+ * into a plane for each bit, and the distance to every value of every three bits is tabulated, in
+ * two planes. A word's distance is then the sum of one entry a group, by carry-save adders. AVX-512
+ * does any function of three bits in one instruction, so a full adder takes two, and a word costs
+ * under half of what it does with a frame in each byte. Without that instruction it costs no less.
+ */
+namespace gr::uep {
+
+inline constexpr size_t bit_sliced_block = 512; //!< frames
+
+//! Whether this CPU has the scan, and the code's words are short enough for it.
+bool has_bit_sliced_scan(const codebook& code);
+
+//! As scan_hard over all words, for a whole number of blocks.
+void scan_bit_sliced(
+    const codebook& code, const limb* frames, size_t count, int32_t* ids, int32_t* distances);
+
+} // namespace gr::uep
