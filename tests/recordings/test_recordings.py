@@ -42,7 +42,9 @@ def read(name, format=None):
 
 
 def heard(name, **settings):
-    events = Listener(CODE, light.SYMBOL_RATE, **settings).from_file(Path(name))
+    events = Listener(CODE, light.SYMBOL_RATE, **settings).from_recording(
+        open_recording(Path(name))
+    )
     return [event for event in events if "id" in event]
 
 

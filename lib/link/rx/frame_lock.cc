@@ -6,6 +6,13 @@ namespace {
 
 constexpr int half_header = air_format::sync_length;
 static_assert(air_format::id_length == half_header);
+// A segment's number in its frame. The slots follow, from 0.
+constexpr int sync_segment = -2;
+
+constexpr int median_symbols = 5; // the fewest whose median outvotes a spike across two symbols
+// Deviations of the noise, over the gain, that a usual step between two symbols may reach.
+constexpr double usual_deviations = 3;
+constexpr double spike_factor = 2; // times the usual step; no pattern of our own light gets there
 
 //! Replaces a symbol that lies far from its neighbours, as after a spark, by their median.
 void blank_spikes(double* y, double* halves, int count, double usual_step)
@@ -14,18 +21,21 @@ void blank_spikes(double* y, double* halves, int count, double usual_step)
     symbol_values steps; // NOLINT(*-member-init)
     for (int i = 0; i + 1 < count; ++i)
         steps[i] = step(i);
-    if (count < 5 || *std::max_element(steps.begin(), steps.begin() + count - 1) < 2 * usual_step)
+    if (count < median_symbols ||
+        *std::max_element(steps.begin(), steps.begin() + count - 1) < spike_factor * usual_step)
         return;
     // The signal may simply have grown.
     const auto quartile = steps.begin() + 3 * (count - 2) / 4;
     std::nth_element(steps.begin(), quartile, steps.begin() + count - 1);
-    const double limit = 2 * std::max(usual_step, *quartile);
+    const double limit = spike_factor * std::max(usual_step, *quartile);
     for (int i = 0; i < count; ++i) {
-        std::array<double, 5> around{};
-        std::copy_n(y + std::clamp(i - 2, 0, count - 5), 5, around.begin());
-        std::nth_element(around.begin(), around.begin() + 2, around.end());
-        if (std::abs(y[i] - around[2]) > limit)
-            y[i] = halves[2 * static_cast<size_t>(i)] = halves[2 * i + 1] = around[2];
+        constexpr int middle = median_symbols / 2;
+        std::array<double, median_symbols> around{};
+        std::copy_n(y + std::clamp(i - middle, 0, count - median_symbols), median_symbols,
+                    around.begin());
+        std::nth_element(around.begin(), around.begin() + middle, around.end());
+        if (std::abs(y[i] - around[middle]) > limit)
+            y[i] = halves[2 * static_cast<size_t>(i)] = halves[2 * i + 1] = around[middle];
     }
 }
 
@@ -114,11 +124,11 @@ void frame_lock::read(const sample_history& samples,
     d_channel.expect(count);
     hear(samples, count);
     blank_spikes(d_y.data(), d_halves.data(), count,
-                 d_channel.gain() + 3 * std::sqrt(d_channel.noise()));
+                 d_channel.gain() + usual_deviations * std::sqrt(d_channel.noise()));
     const segment_model model(d_channel, d_y.data(), count);
     if (d_next < 0) {
-        const double* x = &d_header[d_next == -2 ? 0 : half_header];
-        out.kind = d_next == -2 ? segment_kind::sync_word : segment_kind::link_id;
+        const double* x = &d_header[d_next == sync_segment ? 0 : half_header];
+        out.kind = d_next == sync_segment ? segment_kind::sync_word : segment_kind::link_id;
         out.evidence = word_detector::weigh(model, x);
         take(model, x, with_symbols, out);
     } else {
@@ -128,7 +138,7 @@ void frame_lock::read(const sample_history& samples,
         take(model, x.data(), with_symbols, out);
     }
     d_clock.advance(count);
-    d_next = d_next + 1 == d_format->slots() ? -2 : d_next + 1;
+    d_next = d_next + 1 == d_format->slots() ? sync_segment : d_next + 1;
 }
 
 std::vector<segment> frame_lock::look_back(const sample_history& samples,

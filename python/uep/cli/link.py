@@ -16,9 +16,10 @@ import click
 from ..errors import InputError
 from ..link.devices import Tuning, is_device
 from ..link.devices.driver_log import driver_log
-from ..link.lanes import PARTS
-from ..recordings import Recording, files_written, open_recording, sigmf_layout
+from ..link.selection import PARTS
+from ..recordings import files_written, open_recording, sigmf_layout
 from ..recordings.formats import format_names
+from ..recordings.samples import Recording
 from ..recordings.sources import STANDARD_STREAM
 from ..units import from_metric
 from .common import STDIN, STDOUT, warn_ignored

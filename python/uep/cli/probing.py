@@ -41,19 +41,19 @@ def _flag(name: str, value: object) -> list[str]:
 
 def settings_of(found: Finding, target: str) -> list[str]:
     """The options of rx that the search has settled."""
-    reading, listener, lane = found.reading, found.listener, found.lane
+    reading, listener, branch = found.reading, found.listener, found.branch
     on_device, samp_rate = is_device(target), found.excerpt.samp_rate
     asked = click.get_current_context().params.get("format")
     format = reading.format if reading.is_guessed or reading.caveat or asked else None
-    is_iq = found.excerpt.is_complex or lane.channel is None
+    is_iq = found.excerpt.is_complex or branch.channel is None
     settings = {
         "symbol_rate": listener.symbol_rate,
         "samp_rate": float(samp_rate or 0) if on_device or samp_rate != reading.samp_rate else None,
         "format": None if on_device else format,
-        "channel": lane.channel if reading.channels > 1 else None,
+        "channel": branch.channel if reading.channels > 1 else None,
         "subcarrier": listener.subcarrier,
         "max_offset": listener.max_offset,
-        "part": lane.part if is_iq and not listener.subcarrier else None,
+        "part": branch.part if is_iq and not listener.subcarrier else None,
     }
     return [word for name, value in settings.items() for word in _flag(name, value)]
 

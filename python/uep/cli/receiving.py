@@ -15,11 +15,11 @@ from ..errors import InputError
 from ..files.loading import load, path_of
 from ..files.text import check_not_input
 from ..link.devices import Tuning
-from ..link.lanes import Event
 from ..link.probe import DEVICE_SECONDS, Finding, Hints, examine, record
 from ..link.probe.report import Conditions
 from ..link.receiving import Events, Listener
-from ..recordings import Recording
+from ..link.selection import Event
+from ..recordings.samples import Recording
 from ..recordings.sound import as_iq
 from ..uep_python import DEFAULT_FALSE_BUDGET, DEFAULT_LINK_CONFIDENCE
 from ..units import metric
@@ -99,13 +99,13 @@ def _adopt(found: Finding, listener: Listener, code: str) -> tuple[Listener, Rec
         raise InputError("no signal was found at any symbol rate; 'gr_uep probe' says more")
     if not found.is_ours:
         raise _other_codebook(code, found.owner)
-    tuned, lane = found.listener, found.lane
+    tuned, branch = found.listener, found.branch
     offset = tuned.max_offset if listener.max_offset is None else listener.max_offset
     listener = replace(listener, symbol_rate=tuned.symbol_rate, subcarrier=tuned.subcarrier)
-    is_iq = found.excerpt.is_complex or lane.channel is None
-    listener = replace(listener, max_offset=offset, part=lane.part if is_iq else None)
+    is_iq = found.excerpt.is_complex or branch.channel is None
+    listener = replace(listener, max_offset=offset, part=branch.part if is_iq else None)
     reading = replace(found.reading, rival=None, subcarrier=None)
-    return listener, as_iq(reading) if lane.channel is None else reading, lane.channel
+    return listener, as_iq(reading) if branch.channel is None else reading, branch.channel
 
 
 def _other_codebook(code: str, owner: str | None = None) -> InputError:

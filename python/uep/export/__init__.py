@@ -15,7 +15,7 @@ from ..errors import InputError, brief, folded
 from ..files.codebook_file import CODEWORD_COLUMNS
 from ..files.table import as_exact_cell, format_rows
 from ..files.text import PathLike, replacing, write_text
-from .c_source import c_header as c_header
+from .c_source import c_header
 from .sketch import write_sketch
 
 

@@ -23,7 +23,6 @@ from ..errors import InputError, brief, folded, suggestion
 from ..uep_python import MAX_LENGTH, MAX_LEVELS, MAX_MESSAGES, check_layout, default_level_name
 from .encoding import decode_text, encoding_for
 from .spec_table import spec_keys
-from .table import TABLE_SUFFIXES as TABLE_SUFFIXES
 from .table import is_table, open_table
 from .text import PathLike, read_bytes, reading
 from .yaml_text import parse_yaml

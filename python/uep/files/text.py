@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from ..errors import InputError, MissingFileError
-from .encoding import decode_text as decode_text
+from .encoding import decode_text
 
 PathLike = str | os.PathLike[str]
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 from gnuradio import gr
 
-from ..recordings import Samples
+from ..recordings.samples import Samples
 
 _WORK_DONE = -1
 

@@ -6,7 +6,6 @@ import warnings
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from pathlib import Path
 from typing import Any
 
 from gnuradio import blocks, gr
@@ -14,14 +13,12 @@ from gnuradio import blocks, gr
 from .. import uep_python as native
 from ..code.codebook import Codebook
 from ..errors import InputError
-from ..recordings import Recording, open_recording
-from ..recordings.samples import first
+from ..recordings.samples import Recording, first
 from ..running import keep_alive, running
 from .chunks import ChunkSource
 from .devices import Device, Tuning, open_device
 from .devices.watchdog import PATIENCE, tap_device, watching
-from .lanes import Entrant, Lane, Race, lanes_of
-from .lanes import Event as Event
+from .selection import Branch, BranchReceiver, BranchSelector, Event, branches_of
 from .subcarrier import reach_of, subcarrier_demodulator
 
 Events = Generator[Event, None, None]
@@ -47,7 +44,7 @@ class Listener:
     tuning: Tuning = field(default_factory=Tuning)
     false_budget: float = native.DEFAULT_FALSE_BUDGET
     part: str | None = None
-    """One of lanes.PARTS. By default, the best in a recording, and I from a radio."""
+    """One of selection.PARTS. By default, the best in a recording, and I from a radio."""
 
     def _front(self, samp_rate: float, is_complex: bool, part: str) -> tuple[list[Any], float]:
         """The blocks that turn an input into light, and their output's rate."""
@@ -61,24 +58,24 @@ class Listener:
         parts = {"i": blocks.complex_to_real, "q": blocks.complex_to_imag}
         return [parts.get(part, blocks.complex_to_mag)()] if is_complex else [], samp_rate
 
-    def _race(
+    def _selector(
         self,
         flowgraph: gr.top_block,
         ports: Sequence[Any],
         form: tuple[float, bool],
-        lanes: Sequence[Lane],
+        branches: Sequence[Branch],
         look_back: bool,
         tap: Callable[[gr.top_block, Any], object] | None = None,
-    ) -> Race:
+    ) -> BranchSelector:
         """`form` is the ports' rate, and whether they are complex."""
-        entrants = []
-        for lane in lanes:
-            chain = [blocks.float_to_complex() if lane.channel is None else ports[lane.channel]]
-            for place, port in enumerate(ports if lane.channel is None else ()):
+        candidates = []
+        for branch in branches:
+            chain = [blocks.float_to_complex() if branch.channel is None else ports[branch.channel]]
+            for place, port in enumerate(ports if branch.channel is None else ()):
                 flowgraph.connect(port, (chain[0], place))
-            is_complex = form[1] or lane.channel is None
-            gate = blocks.copy(gr.sizeof_float * (1 + is_complex)) if len(lanes) > 1 else None
-            front, samp_rate = self._front(form[0], is_complex, lane.part)
+            is_complex = form[1] or branch.channel is None
+            gate = blocks.copy(gr.sizeof_float * (1 + is_complex)) if len(branches) > 1 else None
+            front, samp_rate = self._front(form[0], is_complex, branch.part)
             receiver = native.receiver(
                 self.code,
                 samp_rate,
@@ -89,18 +86,18 @@ class Listener:
             )
             flowgraph.connect(*chain, *([gate] if gate else []), *front, receiver)
             delay = sum(block.delay for block in front if isinstance(block, subcarrier_demodulator))
-            entrants.append(Entrant(lane, receiver, gate, delay))
-            keep_alive(flowgraph, entrants[-1].mailbox)
+            candidates.append(BranchReceiver(branch, receiver, gate, delay))
+            keep_alive(flowgraph, candidates[-1].mailbox)
             for name in ("commands", "status"):
-                flowgraph.msg_connect(receiver, name, entrants[-1].mailbox, "in")
+                flowgraph.msg_connect(receiver, name, candidates[-1].mailbox, "in")
             if tap:
                 tap(flowgraph, receiver)
-        return Race(entrants, _TRIAL_FRAMES * native.LONGEST_FRAME / self.symbol_rate)
+        return BranchSelector(candidates, _TRIAL_FRAMES * native.LONGEST_FRAME / self.symbol_rate)
 
     def play(
         self,
         recording: Recording,
-        lanes: Sequence[Lane],
+        branches: Sequence[Branch],
         seconds: float | None = None,
         tap: Callable[[gr.top_block, Any], object] | None = None,
     ) -> Events:
@@ -114,13 +111,17 @@ class Listener:
         ports = [(source, channel) for channel in range(recording.channels)]
         for port in ports if len(ports) > 1 else ():
             flowgraph.connect(port, blocks.null_sink(gr.sizeof_float * (1 + recording.is_complex)))
-        race = self._race(flowgraph, ports, (samp_rate, recording.is_complex), lanes, True, tap)
+        selector = self._selector(
+            flowgraph, ports, (samp_rate, recording.is_complex), branches, True, tap
+        )
 
         def take(finished: bool = False) -> Events:
-            return ({**e, "time": e["time"] + recording.start} for e in race.take(finished))
+            return ({**e, "time": e["time"] + recording.start} for e in selector.take(finished))
 
         may_block = recording.source and recording.source.pipe
-        with closing(running(flowgraph, race.arrived, PATIENCE if may_block else None)) as ticks:
+        with closing(
+            running(flowgraph, selector.arrived, PATIENCE if may_block else None)
+        ) as ticks:
             for _ in ticks:
                 yield from take()
         yield from take(finished=True)
@@ -142,10 +143,10 @@ class Listener:
             recording = recording.resampled(_SAMPLES_A_SYMBOL * self.symbol_rate)
         check_channel(recording.name, recording.channels, channel)
         tuned = replace(self, subcarrier=self.subcarrier or recording.subcarrier)
-        lanes = lanes_of(
+        branches = branches_of(
             recording.channels, recording.is_complex, bool(tuned.subcarrier), channel, self.part
         )
-        return tuned.play(recording, lanes, seconds)
+        return tuned.play(recording, branches, seconds)
 
     def from_recording(
         self, recording: Recording, channel: int | None = None, seconds: float | None = None
@@ -161,11 +162,6 @@ class Listener:
                         reading.warn_of_caveat()
                     yield event
 
-    def from_file(
-        self, path: Path, channel: int | None = None, seconds: float | None = None
-    ) -> Events:
-        yield from self.from_recording(open_recording(path), channel, seconds)
-
     def from_device(
         self, target: str, seconds: float | None = None, channel: int | None = None
     ) -> Events:
@@ -173,16 +169,20 @@ class Listener:
         flowgraph = gr.top_block()
         ports = tap_device(flowgraph, device, seconds)
         part = self.part or ("i" if device.is_complex else None)
-        lanes = lanes_of(device.channels, device.is_complex, bool(self.subcarrier), channel, part)
-        race = self._race(flowgraph, ports, (device.samp_rate, device.is_complex), lanes, False)
+        branches = branches_of(
+            device.channels, device.is_complex, bool(self.subcarrier), channel, part
+        )
+        selector = self._selector(
+            flowgraph, ports, (device.samp_rate, device.is_complex), branches, False
+        )
         try:
-            with closing(watching(flowgraph, device, ports[0], seconds, race.arrived)) as ticks:
+            with closing(watching(flowgraph, device, ports[0], seconds, selector.arrived)) as ticks:
                 for _ in ticks:
-                    yield from race.take()
+                    yield from selector.take()
         except InputError:
-            yield from race.take(finished=True)  # what was heard before the device failed
+            yield from selector.take(finished=True)  # what was heard before the device failed
             raise
-        yield from race.take(finished=True)
+        yield from selector.take(finished=True)
 
 
 def open_input(target: str, samp_rate: float | None, tuning: Tuning, channel: int | None) -> Device:

@@ -17,15 +17,9 @@ from . import sigmf
 from .file_names import rate_in
 from .formats import FORMATS, Format, format_by_content, format_by_name, format_called, format_names
 from .raw import could_be_floats, likely_formats, looks_like_float32
-from .samples import Recording as Recording
-from .samples import Samples as Samples
-from .samples import Signal, Target, Write, warn_truncated
+from .samples import Recording, Samples, Signal, Target, Write, warn_truncated
 from .sources import COMPRESSORS, DAMAGE, STANDARD_STREAM, Source, source_of
 
-SOUND_SUFFIXES = tuple(
-    suffix for row in FORMATS.values() if row.is_bounded and row.marks for suffix in row.suffixes
-)
-COMPLEX_SUFFIXES = FORMATS["cf32"].suffixes
 _FLOAT32 = FORMATS["f32"]
 _MOST_GUESSES = 2
 # Version 1.0 read and wrote real float32 under every suffix but these, and those of containers.

@@ -109,7 +109,7 @@ def could_be_floats(data: bytes, number: str = "<f4") -> bool:
 def lanes_differ(data: bytes, period: int) -> bool:
     """Whether the last bytes of each half period hold unlike values, as in numbers that wide."""
     rows = np.frombuffer(data, "u1", len(data) // period * period).reshape(-1, period)
-    middle, last = (np.bincount(rows[:, lane], minlength=256) for lane in (period // 2 - 1, -1))
+    middle, last = (np.bincount(rows[:, byte], minlength=256) for byte in (period // 2 - 1, -1))
     return bool(np.abs(middle - last).sum() > 0.5 * len(rows))
 
 

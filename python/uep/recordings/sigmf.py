@@ -18,7 +18,8 @@ import numpy as np
 
 from ..code.fields import whole_number
 from ..errors import InputError, brief
-from ..files.text import decode_text, read_text
+from ..files.encoding import decode_text
+from ..files.text import read_text
 from .raw import Encoding, open_raw
 from .samples import Recording, Signal, Write
 from .sources import Source, members, source_of

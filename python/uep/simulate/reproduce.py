@@ -22,16 +22,13 @@ from ..files.table import as_text_cell, format_rows
 from ..files.text import write_text
 from . import sweep_points
 from .baselines import Baselines, match_baselines
-from .comparison import LAYERED, TARGET_BER, Comparison, ber_curve, markdown, markdown_text
-from .comparison import Curves as Curves
-from .comparison import crossing as crossing
+from .comparison import LAYERED, TARGET_BER, Comparison, Curves, ber_curve, markdown, markdown_text
 from .flowgraph import count_in_flowgraph
 from .result_file import describe, write_results
 from .results import Result, from_counts
 from .settings import Point
 
 PAPER_CODE = "paper45"
-SHOWN_LEVELS = ("A", "D", "F")
 ISI_ESN0_DB = 6.0
 SWEEPS = {
     "awgn": [Point(float(esn0), 0.0) for esn0 in range(-4, 15)],

@@ -14,8 +14,9 @@ from typing import BinaryIO
 from ..code.baseline import TagBch
 from ..code.codebook import Codebook
 from ..errors import InputError
+from ..files.encoding import decode_text
 from ..files.table import as_text_cell, format_rows
-from ..files.text import PathLike, check_writable, decode_text, reading, write_text
+from ..files.text import PathLike, check_writable, reading, write_text
 from ..uep_python import version
 from .results import Estimate, Result
 from .settings import Point, Settings

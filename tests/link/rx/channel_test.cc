@@ -53,7 +53,7 @@ TEST_CASE("channel estimate: the departure from the true symbols has a variance 
              const auto other = random_symbols(slot, random);
              segment_fit theirs = model.fit(other.data());
              theirs.changed = fit.changed;
-             theirs.lane = fit.lane;
+             theirs.loop = fit.loop;
              theirs.noise = fit.noise;
              theirs.gain = fit.gain;
              squares += std::pow(model.departure(truth, other.data(), theirs), 2);

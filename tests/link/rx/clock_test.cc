@@ -25,7 +25,7 @@ TEST_CASE("clock: the tracker averages a steady value, and still follows a jump"
 {
     std::mt19937_64 random(2);
     std::normal_distribution<double> noise(0, 0.1);
-    drift_tracker tracker(clock_wanders, { 0, 1, 0, 1e-8 });
+    drift_tracker tracker(clock_models, { 0, 1, 0, 1e-8 });
     const auto follow = [&](double value, int steps) {
         for (int step = 0; step < steps; ++step) {
             tracker.advance(45);

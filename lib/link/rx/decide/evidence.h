@@ -8,8 +8,9 @@
 
 namespace gr::uep {
 
-//! How some symbols stand against one rival that is no word. Logarithms here are in nats.
-struct contest {
+//! A likelihood-ratio test of some symbols against one rival that is no word. Logarithms are in
+//! nats.
+struct ratio_test {
     double lead = INFINITY;       //!< the log-likelihood ratio
     double separation = INFINITY; //!< their distance, in standard deviations of the noise
 
@@ -18,12 +19,17 @@ struct contest {
      * deviation s, so a far rival is ruled out at 3.3 deviations even by a lead below zero. A near
      * one has to lose.
      */
-    bool won() const { return lead > threshold(separation); }
+    bool rules_out_rival() const { return lead > threshold(separation); }
     static double threshold(double separation)
     {
-        constexpr double deviations = 3.3;
+        constexpr double deviations = 3.3; // a true rival passes for the symbols once in 2,000
+        // In nats. Where the model is wrong, a far rival's lead is not Gaussian, so it may win by
+        // no more than the least. A rival that all but equals the symbols need lose by only the
+        // most.
+        constexpr double least = -8;
+        constexpr double most = 1;
         const double s = std::max(separation, deviations);
-        return std::clamp(s * (deviations - s / 2), -8.0, 1.0);
+        return std::clamp(s * (deviations - s / 2), least, most);
     }
 };
 
@@ -35,19 +41,22 @@ struct segment_evidence {
      * dark, exp(match) has a mean of 1, so the match exceeds t with a chance under exp(-t).
      */
     double match;
-    contest no_signal;
+    ratio_test no_signal;
     //! What the choice among the words explains: minus the logarithm of this word's prior.
     double choice = 0;
     //! Over the likeliest thing that a slip would put in the slot; see lookalike_finder.
     double lead_over_slip = INFINITY;
 
-    //! Unrelated symbols give this much less than once in 160,000 slots.
+    //! In nats. Unrelated symbols give this much less than once in 160,000 slots.
     static constexpr double ample = 12;
 
     //! Our lamp was there, and in step.
     bool is_clear() const { return match - choice >= ample && lead_over_slip >= ample; }
     //! The light was blocked or spoilt, or is out of step.
-    bool is_broken() const { return match - choice < ample && (fit.disturbed || !no_signal.won()); }
+    bool is_broken() const
+    {
+        return match - choice < ample && (fit.disturbed || !no_signal.rules_out_rival());
+    }
     //! Likely enough to be right for the trackers to learn from it.
     bool is_trusted() const { return !is_broken() && match > 0; }
 };
@@ -58,7 +67,7 @@ struct slot_decision {
     double lead;      //!< over the runner-up
     double departure; //!< from the idle word; see segment_model
     double noise_dof;
-    contest shadow; //!< against the idle word with a stretch of it dark or dimmed
+    ratio_test shadow; //!< against the idle word with a stretch of it dark or dimmed
 };
 
 } // namespace gr::uep

@@ -27,7 +27,8 @@ double beam_guard_loss(double separation)
 {
     // If the word was sent, its lead is Gaussian with mean s^2 / 2 and deviation s.
     constexpr int slots_lost = 3;
-    return slots_lost * gaussian_tail(separation / 2 - contest::threshold(separation) / separation);
+    return slots_lost *
+           gaussian_tail(separation / 2 - ratio_test::threshold(separation) / separation);
 }
 
 void publishing_rule::set_min_confidence(float nats)
@@ -49,7 +50,7 @@ double publishing_rule::least_departure(double dof) const
 
 bool publishing_rule::passes(const slot_decision& decision) const
 {
-    return decision.lead >= d_min_confidence && decision.shadow.won() &&
+    return decision.lead >= d_min_confidence && decision.shadow.rules_out_rival() &&
            decision.departure >= least_departure(decision.noise_dof);
 }
 

@@ -8,21 +8,27 @@
 namespace gr::uep {
 namespace {
 
-// A pattern further off than this cannot pass for the word clearly, whatever the noise.
+// Nats beyond chance. A pattern further off cannot pass for the word clearly, whatever the noise.
 constexpr double lookalike_nats = 5;
-constexpr size_t most_lookalikes = 6;
+constexpr size_t most_lookalikes = 6; // each costs a fit; a word with more is never clear
 // Searching a larger code for rotations takes longer than a slot. What a slip rotates is a word
 // that was held, so there the last few words stand in for all.
 constexpr int32_t most_searched_words = 4096;
 constexpr size_t recent_words = 6;
-constexpr int most_rescans = 2;
+constexpr int most_rescans = 2; // each costs a scan, so this bounds the time of a slot
+// Nats of one symbol, past which the chance that it is the other way is under 1e-5, and is left
+// out.
+constexpr double sure_symbol = 12;
+// The shares of the light that a shadow may leave. Any other lies within a quarter of one, or of
+// idle.
+constexpr std::array<double, 2> shadow_depths{ 0, 0.5 };
 constexpr double most_favour_nats = 40; // losses of 1e-2 and 1e-15 ask for about 30
 
-contest contest_with(const double* rival,
-                     const segment_model& model,
-                     const double* x,
-                     const segment_fit& fit,
-                     const segment_model::soft_symbols& soft)
+ratio_test test_against(const double* rival,
+                        const segment_model& model,
+                        const double* x,
+                        const segment_fit& fit,
+                        const segment_model::soft_symbols& soft)
 {
     double squares = 0;
     for (int i = 0; i < model.count(); ++i)
@@ -43,14 +49,14 @@ segment_evidence weigh_softened(const segment_model& model,
     for (int i = 0; i < model.count(); ++i) {
         const double ratio = precision * soft.energy[i] * (soft.value[i] - 0.5) * (2 * x[i] - 1);
         against_random += std::min(ratio, 0.0);
-        if (std::abs(ratio) < 12)
+        if (std::abs(ratio) < sure_symbol)
             product *= 1 + std::exp(-std::abs(static_cast<float>(ratio)));
     }
     against_random += model.count() * M_LN2 - std::log(product);
 
     symbol_values grey;
     std::fill_n(grey.begin(), model.count(), 0.5);
-    const contest no_signal = contest_with(grey.data(), model, x, fit, soft);
+    const ratio_test no_signal = test_against(grey.data(), model, x, fit, soft);
     return { fit, std::min(against_random, no_signal.lead), no_signal };
 }
 
@@ -93,17 +99,16 @@ void word_detector::consider(const segment_model& model, int32_t id)
         return;
     symbol_values x;
     write_symbols(d_code->word_of(id), x.data());
-    const segment_fit fit = model.fit(x.data());
-    candidate added{ id, fit, fit.likelihood };
-    if (d_candidates.empty()) {
-        d_reference = added;
-    } else if (!d_level_costs.empty()) {
+    double discount = 0;
+    if (!d_candidates.empty() && !d_level_costs.empty()) {
         const double favour = 2 * (d_level_costs[d_code->level_of(d_reference.id)] -
                                    d_level_costs[d_code->level_of(id)]);
-        if (favour != 0)
-            added.merit = model.discounted_likelihood(x.data(), favour * d_reference.fit.gain *
-                                                                    d_reference.fit.gain);
+        discount = favour * d_reference.fit.gain * d_reference.fit.gain;
     }
+    const auto [fit, merit] = model.fit_with_discount(x.data(), discount);
+    const candidate added{ id, fit, merit };
+    if (d_candidates.empty())
+        d_reference = added;
     const auto place =
         std::find_if(d_candidates.begin(), d_candidates.end(),
                      [&](const candidate& known) { return known.merit < added.merit; });
@@ -122,15 +127,15 @@ void word_detector::consider_cheapest(const segment_model& model, int most)
 }
 
 //! The stretch to darken is the one that gains the most, by Kadane's algorithm.
-contest word_detector::against_shadow(const segment_model& model,
-                                      const double* x,
-                                      const segment_fit& fit) const
+ratio_test word_detector::against_shadow(const segment_model& model,
+                                         const double* x,
+                                         const segment_fit& fit) const
 {
     const int n = model.count();
     double most = -1;
     std::pair<int, int> stretch{ 0, 0 };
     double light = 0;
-    for (const double left : { 0.0, 0.5 }) {
+    for (const double left : shadow_depths) {
         double sum = 0;
         for (int from = 0, i = 0; i < n; ++i) {
             if (sum <= 0) {
@@ -149,7 +154,7 @@ contest word_detector::against_shadow(const segment_model& model,
     symbol_values rival;
     for (int i = 0; i < n; ++i)
         rival[i] = d_idle_symbols[i] * (i >= stretch.first && i < stretch.second ? light : 1);
-    return contest_with(rival.data(), model, x, fit, d_soft);
+    return test_against(rival.data(), model, x, fit, d_soft);
 }
 
 const std::vector<word>& word_detector::lookalikes_of(int32_t id)
@@ -189,11 +194,11 @@ slot_decision word_detector::decide(const channel_estimate& channel,
 {
     d_candidates.clear();
     scale_favours(channel);
-    const size_t usual_lane = channel.baseline().favourite();
-    bool rescan = model.equalise(usual_lane, d_soft);
+    const size_t usual_loop = channel.baseline().likeliest();
+    bool rescan = model.equalise(usual_loop, d_soft);
     consider_cheapest(model, rescan ? shortlist::most : 2);
-    if (const segment_fit fit = d_candidates[0].fit; fit.lane != usual_lane || fit.changed) {
-        model.equalise(fit.lane, d_soft);
+    if (const segment_fit fit = d_candidates[0].fit; fit.loop != usual_loop || fit.changed) {
+        model.equalise(fit.loop, d_soft);
         consider_cheapest(model);
         rescan = true;
     }
@@ -202,7 +207,7 @@ slot_decision word_detector::decide(const channel_estimate& channel,
     for (int rescans = 0;; ++rescans) {
         const candidate best = d_candidates[0];
         write_symbols(d_code->word_of(best.id), x);
-        model.soften(x, best.fit.lane, best.fit.gain, d_soft);
+        model.soften(x, best.fit.loop, best.fit.gain, d_soft);
         if (!rescan || rescans == most_rescans)
             break;
         consider_cheapest(model);
@@ -230,7 +235,7 @@ segment_evidence word_detector::weigh(const segment_model& model, const double* 
 {
     const segment_fit fit = model.fit(x);
     segment_model::soft_symbols soft;
-    model.soften(x, fit.lane, fit.gain, soft);
+    model.soften(x, fit.loop, fit.gain, soft);
     return weigh_softened(model, x, fit, soft);
 }
 

@@ -44,7 +44,7 @@ private:
     void scale_favours(const channel_estimate& channel);
     void consider(const segment_model& model, int32_t id);
     void consider_cheapest(const segment_model& model, int most = shortlist::most);
-    contest
+    ratio_test
     against_shadow(const segment_model& model, const double* x, const segment_fit& fit) const;
     const std::vector<word>& lookalikes_of(int32_t id);
     double lead_over_slip(const segment_model& model, const candidate& best);

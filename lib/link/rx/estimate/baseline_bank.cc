@@ -6,8 +6,12 @@
 namespace gr::uep {
 namespace {
 
-constexpr double most_handicap = 8;    // nats: the odds against a sudden change of pace
-constexpr double restart_deficit = 12; // nats in one segment
+constexpr double most_penalty = 8; // nats: the odds against a sudden change of pace
+// A loop that loses this many nats to the best in one segment takes over that one's state, or a
+// slow one would need thousands of symbols to catch up with a step.
+constexpr double restart_deficit = 12;
+constexpr double quicker_alpha = 0.1; // by this much over the best's, a loop recovers unaided
+constexpr double least_beta_for_slope = 0.005; // a slower loop would keep a borrowed slope too long
 
 } // namespace
 
@@ -23,41 +27,41 @@ void baseline_bank::prime(const double* baseline, int count, double level)
 {
     d_levels.fill(level);
     d_slopes.fill(0);
-    by_lane errors{};
+    per_loop errors{};
     for (int i = count - 1; i >= 0; --i)
         step(baseline[i], errors);
-    for (size_t lane = 0; lane < lanes; ++lane) {
-        d_slopes[lane] = -d_slopes[lane];
-        d_levels[lane] += d_slopes[lane];
+    for (size_t loop = 0; loop < loop_count; ++loop) {
+        d_slopes[loop] = -d_slopes[loop];
+        d_levels[loop] += d_slopes[loop];
     }
 }
 
 void baseline_bank::follow(const double* baseline, int count, double noise)
 {
-    by_lane squares{};
-    by_lane errors{};
+    per_loop squares{};
+    per_loop errors{};
     for (int i = 0; i < count; ++i) {
         step(baseline[i], errors);
-        for (size_t lane = 0; lane < lanes; ++lane)
-            squares[lane] += errors[lane] * errors[lane];
+        for (size_t loop = 0; loop < loop_count; ++loop)
+            squares[loop] += errors[loop] * errors[loop];
     }
-    const auto least = [](const by_lane& values) {
+    const auto least = [](const per_loop& values) {
         return static_cast<size_t>(std::min_element(values.begin(), values.end()) - values.begin());
     };
     const size_t best = least(squares);
     const double variance = std::max(noise, squares[best] / count);
-    for (size_t lane = 0; lane < lanes; ++lane) {
-        const double deficit = (squares[lane] - squares[best]) / (2 * variance);
-        d_handicaps[lane] += deficit;
-        if (deficit > restart_deficit && loops[lane].alpha < loops[best].alpha + 0.1) {
-            d_levels[lane] = d_levels[best];
-            d_slopes[lane] = loops[lane].beta > 0.005 ? d_slopes[best] : 0;
+    for (size_t loop = 0; loop < loop_count; ++loop) {
+        const double deficit = (squares[loop] - squares[best]) / (2 * variance);
+        d_penalties[loop] += deficit;
+        if (deficit > restart_deficit && loops[loop].alpha < loops[best].alpha + quicker_alpha) {
+            d_levels[loop] = d_levels[best];
+            d_slopes[loop] = loops[loop].beta > least_beta_for_slope ? d_slopes[best] : 0;
         }
     }
-    d_favourite = least(d_handicaps);
-    const double lowest = d_handicaps[d_favourite];
-    for (double& handicap : d_handicaps)
-        handicap = std::min(handicap - lowest, most_handicap);
+    d_likeliest = least(d_penalties);
+    const double lowest = d_penalties[d_likeliest];
+    for (double& penalty : d_penalties)
+        penalty = std::min(penalty - lowest, most_penalty);
 }
 
 void baseline_bank::shift(double by)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "drift_tracker.h"
+#include "numerics.h"
 #include "pulse_shape.h"
 
 #include <gnuradio/uep/word.h>
@@ -18,7 +19,7 @@ struct segment_fit {
     double own_gain; //!< from this segment alone
     double energy;   //!< of the symbols' shape, as the baseline's predictor leaves it
     double noise;    //!< the variance of what is left
-    size_t lane;     //!< of the baseline
+    size_t loop;     //!< of the baseline
     //! The gain or the noise is not what the past foretold.
     bool changed;
     //! It changed for the worse: something else is in the light, or these are not the symbols.
@@ -45,7 +46,7 @@ public:
     double measured_noise() const { return d_expected_noise; }
     //! The same, but never so small that a flaw in the model would outweigh a whole word.
     double noise() const;
-    static double least_noise(double gain) { return 0.012 * gain * gain + 1e-60; }
+    static double least_noise(double gain) { return model_error * gain * gain + tiny_power; }
     //! The number of samples that the noise's estimate is worth.
     double noise_dof() const;
 
@@ -57,6 +58,9 @@ public:
     void absorb(const double* y, const double* x, int count, const segment_fit& fit, bool trusted);
 
 private:
+    //! A variance over the gain squared: Es/N0 of 16 dB, where no word is lost to noise anyway.
+    static constexpr double model_error = 0.012;
+
     void advance(double symbols);
     double noise_in(const segment_fit& fit) const;
     double learn_pulse(const double* x, const double* baseline, int count, const segment_fit& fit);

@@ -7,7 +7,11 @@
 namespace gr::uep {
 namespace {
 
+// The chance that the pace changes: rare enough that the jumpy models add little noise.
 constexpr double switches_a_symbol = 1e-5;
+constexpr double most_switched = 0.5;   // of the weight in one step, so a long gap forgets not all
+constexpr double least_weight = 1e-300; // guards a division
+constexpr double most_evidence = 60;    // nats against a model in one step; no weight may underflow
 
 //! Adds `part` to a mixture whose mean is already in `total`.
 void add_spread(drift_tracker::estimate& total, const drift_tracker::estimate& part, double weight)
@@ -21,8 +25,8 @@ void add_spread(drift_tracker::estimate& total, const drift_tracker::estimate& p
 
 } // namespace
 
-drift_tracker::drift_tracker(const wanders& paces, const estimate& start, double rate_decay)
-    : d_paces(paces), d_rate_decay(rate_decay), d_common(start)
+drift_tracker::drift_tracker(const model_set& noises, const estimate& start, double rate_decay)
+    : d_process_noise(noises), d_rate_decay(rate_decay), d_common(start)
 {
     d_estimates.fill(start);
 }
@@ -30,12 +34,12 @@ drift_tracker::drift_tracker(const wanders& paces, const estimate& start, double
 void drift_tracker::advance(double symbols)
 {
     const double span = std::abs(symbols);
-    const double switched = std::min(switches_a_symbol * span, 0.5);
+    const double switched = std::min(switches_a_symbol * span, most_switched);
     const double kept = 1 / (1 + d_rate_decay * span);
     const double reach = symbols * (1 + kept) / 2;
     for (size_t m = 0; m < models; ++m) {
         d_weights[m] += switched * (1.0 / models - d_weights[m]);
-        const double share = switched / models / (d_weights[m] + 1e-300);
+        const double share = switched / models / (d_weights[m] + least_weight);
         const estimate own = d_estimates[m];
         estimate& e = d_estimates[m];
         e = { own.value + share * (d_common.value - own.value), 0,
@@ -43,11 +47,11 @@ void drift_tracker::advance(double symbols)
         add_spread(e, own, 1 - share);
         add_spread(e, d_common, share);
 
-        const double added = d_paces[m].rate * span;
+        const double added = d_process_noise[m].rate * span;
         e.value += reach * e.rate;
         e.rate *= kept;
         e.variance += reach * (2 * e.covariance + reach * (e.rate_variance + added / 3)) +
-                      d_paces[m].value * span;
+                      d_process_noise[m].value * span;
         e.covariance = kept * (e.covariance + reach * (e.rate_variance + added / 2));
         e.rate_variance = kept * kept * (e.rate_variance + added);
     }
@@ -58,12 +62,12 @@ void drift_tracker::observe(double value, double variance)
 {
     if (!std::isfinite(value) || !std::isfinite(variance) || variance <= 0)
         return;
-    std::array<double, models> surprise{};
+    std::array<double, models> innovation_cost{};
     for (size_t m = 0; m < models; ++m) {
         estimate& e = d_estimates[m];
         const double total = e.variance + variance;
         const double error = value - e.value;
-        surprise[m] = error * error / (2 * total);
+        innovation_cost[m] = error * error / (2 * total);
         d_weights[m] /= std::sqrt(total);
         e.value += error * e.variance / total;
         e.rate += error * e.covariance / total;
@@ -71,10 +75,10 @@ void drift_tracker::observe(double value, double variance)
         e.covariance *= variance / total;
         e.variance *= variance / total;
     }
-    const double least = *std::min_element(surprise.begin(), surprise.end());
+    const double least = *std::min_element(innovation_cost.begin(), innovation_cost.end());
     double sum = 0;
     for (size_t m = 0; m < models; ++m)
-        sum += d_weights[m] *= std::exp(std::max(least - surprise[m], -60.0));
+        sum += d_weights[m] *= std::exp(std::max(least - innovation_cost[m], -most_evidence));
     for (double& weight : d_weights)
         weight /= sum;
     combine();

@@ -7,7 +7,7 @@
 namespace gr::uep {
 
 //! The variances that a value and its rate gain in one symbol.
-struct wander {
+struct process_noise {
     double value;
     double rate;
 };
@@ -26,8 +26,9 @@ struct wander {
 class drift_tracker
 {
 public:
+    //! Two or three decades of process noise apart, so many span every pace.
     static constexpr size_t models = 5;
-    using wanders = std::array<wander, models>;
+    using model_set = std::array<process_noise, models>;
 
     struct estimate {
         double value = 0;
@@ -38,7 +39,7 @@ public:
     };
 
     //! `rate_decay`, per symbol, suits a value that cannot run on for ever.
-    drift_tracker(const wanders& paces, const estimate& start, double rate_decay = 0);
+    drift_tracker(const model_set& noises, const estimate& start, double rate_decay = 0);
 
     const estimate& now() const { return d_common; }
 
@@ -51,15 +52,16 @@ public:
 private:
     void combine();
 
-    wanders d_paces;
+    model_set d_process_noise;
     double d_rate_decay;
     std::array<estimate, models> d_estimates;
+    //! Each model's probability. At first the steadier ones are likelier, as most lamps are steady.
     std::array<double, models> d_weights{ 0.55, 0.25, 0.12, 0.07, 0.01 };
     estimate d_common;
 };
 
 //! For time kept by an oscillator, in symbols: from a crystal to an RC clock, and dropped samples.
-inline constexpr drift_tracker::wanders clock_wanders{
+inline constexpr drift_tracker::model_set clock_models{
     { { 0, 1e-18 }, { 1e-9, 2e-15 }, { 3e-8, 2e-12 }, { 2e-6, 1e-9 }, { 2e-3, 0 } }
 };
 

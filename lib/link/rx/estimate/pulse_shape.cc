@@ -1,27 +1,37 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "pulse_shape.h"
 
+#include "numerics.h"
+
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 namespace gr::uep {
 namespace {
 
+// What each tail keeps from one symbol to the next. Their time constants lie about 3 times apart.
 constexpr std::array<double, 4> tail_poles{ 0.2, 0.6, 0.8, 0.93 };
-//! One over the variance of each tap before any is measured.
+// One over the variance of each tap before any is measured. Light leaks back less than forward.
 constexpr std::array<double, pulse_shape::taps> prior_precision{ 16, 6, 6, 3, 3, 4 };
-constexpr double most_tap = 12;
+constexpr double most_tap = 12;    // times a symbol's own output; it bounds a fit that runs away
+constexpr int energy_symbols = 24; // they hold nearly all of the slowest tail's energy
+constexpr double against_denormals = 1e-30; // of a lit symbol; a dark run would decay into them
 
-//! The noisier the link, the longer the memory, in symbols.
-double memory(double relative_noise) { return std::clamp(4e4 * relative_noise, 400.0, 6000.0); }
+//! In symbols. The noisier the link, the longer: the taps then stay good to about 1%.
+double memory(double relative_noise)
+{
+    constexpr double symbols_a_unit_of_noise = 4e4;
+    constexpr double shortest = 400; // about a frame, so that it always holds a header
+    constexpr double longest = 6000; // so that the pulse still follows a path that changes
+    return std::clamp(symbols_a_unit_of_noise * relative_noise, shortest, longest);
+}
 
 } // namespace
 
 void pulse_shape::past::push(double symbol)
 {
-    for (size_t k = 0; k < tails; ++k) // the offset keeps a dark run out of denormal numbers
-        tail[k] = tail_poles[k] * tail[k] + (1 - tail_poles[k]) * (last + 1e-30);
+    for (size_t k = 0; k < tails; ++k)
+        tail[k] = tail_poles[k] * tail[k] + (1 - tail_poles[k]) * (last + against_denormals);
     last = symbol;
 }
 
@@ -38,9 +48,9 @@ void pulse_shape::run(const double* x, int count, past state, double next, doubl
 
 double pulse_shape::energy() const
 {
-    std::array<double, 24> response{ 0, 1 };
+    std::array<double, energy_symbols> response{ 0, 1 };
     respond(response.data(), response.size(), response.data());
-    return std::inner_product(response.begin(), response.end(), response.begin(), 0.0);
+    return inner(response.data(), response.data(), energy_symbols);
 }
 
 void pulse_shape::remember(const double* x, int count)
@@ -49,9 +59,9 @@ void pulse_shape::remember(const double* x, int count)
         d_past.push(x[i]);
 }
 
-void pulse_shape::doubt() { d_information = {}; }
+void pulse_shape::reset_information() { d_information = {}; }
 
-double pulse_shape::learn(const lesson& seen)
+double pulse_shape::learn(const observation& seen)
 {
     constexpr size_t width = std::tuple_size_v<regressors>;
     constexpr size_t output = taps;
@@ -78,13 +88,13 @@ double pulse_shape::learn(const lesson& seen)
 
     const double precision = seen.gain * seen.gain / seen.noise;
     const double kept = std::exp(-seen.count / memory(1 / precision));
-    const double of_output = 1 / (sums[output][output] + 1e-9);
+    const double of_output = 1 / (sums[output][output] + tiny);
     const auto without_gain = [&](size_t row, size_t column) {
         const double shared = column == error ? sums[output][error] : sums[column][output];
         return sums[row][column] - sums[row][output] * shared * of_output;
     };
     square_matrix<taps> total{};
-    std::array<double, taps> pull{};
+    std::array<double, taps> correlation{};
     for (size_t row = 0; row < taps; ++row) {
         for (size_t column = row; column < taps; ++column) {
             double& known = d_information[row][column];
@@ -92,9 +102,9 @@ double pulse_shape::learn(const lesson& seen)
             total[row][column] = total[column][row] = known;
         }
         total[row][row] += prior_precision[row];
-        pull[row] = seen.gain / seen.noise * without_gain(row, error);
+        correlation[row] = seen.gain / seen.noise * without_gain(row, error);
     }
-    const auto steps = solve(total, pull);
+    const auto steps = solve(total, correlation);
     double rise = 0;
     for (size_t k = 0; k < taps; ++k) {
         const double before = d_taps[k];

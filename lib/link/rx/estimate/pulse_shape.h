@@ -17,7 +17,7 @@ namespace gr::uep {
 class pulse_shape
 {
 public:
-    static constexpr size_t taps = 6;
+    static constexpr size_t taps = 6; //!< the two neighbours and the four tails
 
     //! The outputs for symbols `x` that follow those remembered. The next is taken as half lit.
     void shape(const double* x, int count, double* u) const { run(x, count, d_past, 0.5, u); }
@@ -32,10 +32,10 @@ public:
     void remember(const double* x, int count);
     void forget_past() { d_past = unknown_past; }
     //! Keeps the taps, but as a first guess only.
-    void doubt();
+    void reset_information();
 
     //! The errors left when `gain` times the shape of `x` was subtracted, and `loop` then applied.
-    struct lesson {
+    struct observation {
         const double* x;
         const double* errors;
         int count;
@@ -44,7 +44,7 @@ public:
         double noise;
     };
     //! Returns how much the mean output rose. Call it before remember().
-    double learn(const lesson& seen);
+    double learn(const observation& seen);
 
 private:
     static constexpr size_t tails = taps - 2;
@@ -54,6 +54,7 @@ private:
 
         void push(double symbol);
     };
+    //! Half lit, as are the levels below.
     static constexpr past unknown_past{ 0.5, { 0.5, 0.5, 0.5, 0.5 } };
     //! The taps' inputs, and the output as one more, which stands for an error in the gain.
     using regressors = std::array<double, taps + 2>;

@@ -3,7 +3,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 
 // Arrays of symbols are filled as far as they are read, and clearing them would double the time.
 // NOLINTBEGIN(*-member-init)
@@ -11,15 +10,24 @@
 namespace gr::uep {
 namespace {
 
-constexpr double change_handicap = 14;   // nats: the odds against a new gain and noise in any slot
-constexpr double slight_coupling = 0.04; // of a symbol's energy that lies outside its own output
-constexpr int most_equaliser_steps = 10;
+constexpr double change_penalty = 14; // nats: the odds against a new gain and noise in any slot
+// Of the expected gain. A fit with less is given this much's least noise, or darkness would fit too
+// well.
+constexpr double least_fitted_gain = 0.25;
+// Of the expected gain: the least that soft symbols are divided by, which only keeps them finite.
+constexpr double least_divisor = 1e-3;
+// Symbols in a segment; fewer say too little of a noise that seems to have fallen.
 constexpr int least_own_dof = 24;
+constexpr double least_reach = 1e-3; // squared distance, where a word is idle but for its gain
 
-double inner(const double* a, const double* b, int count)
-{
-    return std::inner_product(a, a + count, b, 0.0);
-}
+// Of a symbol's energy that lies outside its own output. With less, equalising gains under 0.2 dB.
+constexpr double slight_coupling = 0.04;
+// Over which that energy is summed; longer than the slowest tail.
+constexpr int response_symbols = 16;
+constexpr double symbol_variance = 0.25; // of one that is as likely lit as dark
+// The equaliser only draws up a shortlist, so it stops at this share of its first squared residual.
+constexpr double equaliser_tolerance = 2e-3;
+constexpr int most_equaliser_steps = 10; // and here, which bounds its time
 
 } // namespace
 
@@ -27,11 +35,11 @@ segment_model::segment_model(const channel_estimate& channel, const double* y, i
     : d_channel(channel), d_count(count), d_noise(channel.noise()), d_dof(channel.noise_dof())
 {
     baseline_bank bank = channel.baseline();
-    by_lane yy{};
+    per_loop yy{};
     for (int i = 0; i < count; ++i) {
         bank.step(y[i], d_errors[i]);
-        for (size_t lane = 0; lane < baseline_bank::lanes; ++lane)
-            yy[lane] += d_errors[i][lane] * d_errors[i][lane];
+        for (size_t loop = 0; loop < baseline_bank::loop_count; ++loop)
+            yy[loop] += d_errors[i][loop] * d_errors[i][loop];
     }
     d_yy = yy;
     // Student's normalisation over the Gaussian's, by Stirling's formula.
@@ -45,12 +53,12 @@ segment_model::products segment_model::correlate(const double* x) const
     d_channel.pulse().shape(x, d_count, u.data());
     products p;
     baseline_bank bank;
-    by_lane filtered;
+    per_loop filtered;
     for (int i = 0; i < d_count; ++i) {
         bank.step(u[i], filtered);
-        for (size_t lane = 0; lane < baseline_bank::lanes; ++lane) {
-            p.yu[lane] += d_errors[i][lane] * filtered[lane];
-            p.uu[lane] += filtered[lane] * filtered[lane];
+        for (size_t loop = 0; loop < baseline_bank::loop_count; ++loop) {
+            p.yu[loop] += d_errors[i][loop] * filtered[loop];
+            p.uu[loop] += filtered[loop] * filtered[loop];
         }
     }
     return p;
@@ -58,57 +66,67 @@ segment_model::products segment_model::correlate(const double* x) const
 
 segment_fit segment_model::steady_fit(const products& p, double discount, double& misfit) const
 {
-    const by_lane& handicaps = d_channel.baseline().handicaps();
+    const per_loop& penalties = d_channel.baseline().penalties();
     const double expected = d_channel.gain();
-    const double stiffness = d_noise / (d_channel.gain_variance() + 1e-9 * expected * expected);
+    const double prior_weight = d_noise / (d_channel.gain_variance() + tiny * expected * expected);
     segment_fit best{};
     double least = INFINITY;
-    for (size_t lane = 0; lane < baseline_bank::lanes; ++lane) {
+    for (size_t loop = 0; loop < baseline_bank::loop_count; ++loop) {
         const double g =
-            std::max((stiffness * expected + p.yu[lane]) / (stiffness + p.uu[lane]), 0.0);
+            std::max((prior_weight * expected + p.yu[loop]) / (prior_weight + p.uu[loop]), 0.0);
         const double squares =
-            std::max(d_yy[lane] - discount - g * (2 * p.yu[lane] - g * p.uu[lane]), 0.0);
-        const double total = squares + stiffness * (g - expected) * (g - expected);
-        if (const double cost = total + 2 * d_noise * handicaps[lane]; cost < least) {
+            std::max(d_yy[loop] - discount - g * (2 * p.yu[loop] - g * p.uu[loop]), 0.0);
+        const double total = squares + prior_weight * (g - expected) * (g - expected);
+        if (const double cost = total + 2 * d_noise * penalties[loop]; cost < least) {
             least = cost;
             misfit = total;
             best = {
-                0,     g,    p.yu[lane] / (p.uu[lane] + 1e-9), p.uu[lane], squares / d_count, lane,
+                0,     g,    p.yu[loop] / (p.uu[loop] + tiny), p.uu[loop], squares / d_count, loop,
                 false, false
             };
         }
     }
-    best.likelihood = d_steady_constant - handicaps[best.lane] -
+    best.likelihood = d_steady_constant - penalties[best.loop] -
                       (d_dof + d_count) / 2 * std::log1p(misfit / (d_dof * d_noise)) -
-                      std::log1p(best.energy / stiffness) / 2;
+                      std::log1p(best.energy / prior_weight) / 2;
     return best;
 }
 
 segment_fit segment_model::free_fit(const products& p, double discount) const
 {
-    const by_lane& handicaps = d_channel.baseline().handicaps();
+    const per_loop& penalties = d_channel.baseline().penalties();
     segment_fit best{};
     double least = INFINITY;
-    for (size_t lane = 0; lane < baseline_bank::lanes; ++lane) {
-        const double g = std::max(p.yu[lane], 0.0) / (p.uu[lane] + 1e-9);
-        const double squares = std::max(d_yy[lane] - discount - g * p.yu[lane], 0.0);
-        if (const double cost = squares * (1 + 2 * handicaps[lane] / d_count); cost < least) {
+    for (size_t loop = 0; loop < baseline_bank::loop_count; ++loop) {
+        const double g = std::max(p.yu[loop], 0.0) / (p.uu[loop] + tiny);
+        const double squares = std::max(d_yy[loop] - discount - g * p.yu[loop], 0.0);
+        if (const double cost = squares * (1 + 2 * penalties[loop] / d_count); cost < least) {
             least = cost;
-            best = { 0, g, g, p.uu[lane], squares / d_count, lane, true, false };
+            best = { 0, g, g, p.uu[loop], squares / d_count, loop, true, false };
         }
     }
     const double variance = std::max(
-        best.noise, channel_estimate::least_noise(std::max(best.gain, d_channel.gain() / 4)));
-    best.likelihood = -change_handicap - handicaps[best.lane] -
+        best.noise,
+        channel_estimate::least_noise(std::max(best.gain, least_fitted_gain * d_channel.gain())));
+    best.likelihood = -change_penalty - penalties[best.loop] -
                       d_count / 2.0 * (std::log(variance) + best.noise / variance);
     return best;
 }
 
 segment_fit segment_model::fit_freely(const double* x) const { return free_fit(correlate(x), 0); }
 
-segment_fit segment_model::best_fit(const double* x, double discount) const
+segment_fit segment_model::fit(const double* x) const { return best_fit(correlate(x), 0); }
+
+std::pair<segment_fit, double> segment_model::fit_with_discount(const double* x,
+                                                                double discount) const
 {
     const products p = correlate(x);
+    const segment_fit plain = best_fit(p, 0);
+    return { plain, discount == 0 ? plain.likelihood : best_fit(p, discount).likelihood };
+}
+
+segment_fit segment_model::best_fit(const products& p, double discount) const
+{
     double misfit = 0;
     const segment_fit steady = steady_fit(p, discount, misfit);
     segment_fit changed = free_fit(p, discount);
@@ -118,7 +136,6 @@ segment_fit segment_model::best_fit(const double* x, double discount) const
 
 double segment_model::noise_dof(const segment_fit& fit) const
 {
-    // A short segment says too little of a noise that seems to have fallen.
     return fit.changed && d_count >= least_own_dof ? d_count - 2 : d_dof + d_count;
 }
 
@@ -131,62 +148,61 @@ double segment_model::pooled_noise(const segment_fit& fit) const
 }
 
 //! W H x, with the symbols before the segment in it.
-void segment_model::image(const double* x, size_t lane, double* out) const
+void segment_model::image(const double* x, size_t loop, double* out) const
 {
     d_channel.pulse().shape(x, d_count, out);
-    baseline_bank::loops[lane].filter(out, d_count, out);
+    baseline_bank::loops[loop].filter(out, d_count, out);
 }
 
 //! Applies the transpose of W H. Both are Toeplitz, so each one's is itself with time reversed.
-void segment_model::adjoint(double* values, size_t lane) const
+void segment_model::adjoint(double* values, size_t loop) const
 {
     std::reverse(values, values + d_count);
-    baseline_bank::loops[lane].filter(values, d_count, values);
+    baseline_bank::loops[loop].filter(values, d_count, values);
     d_channel.pulse().respond(values, d_count, values);
     std::reverse(values, values + d_count);
 }
 
-void segment_model::gradient(const double* x, size_t lane, double gain, double* out) const
+void segment_model::gradient(const double* x, size_t loop, double gain, double* out) const
 {
-    image(x, lane, out);
-    const double scale = 1 / std::max(gain, 1e-3 * d_channel.gain());
+    image(x, loop, out);
+    const double scale = 1 / std::max(gain, least_divisor * d_channel.gain());
     for (int i = 0; i < d_count; ++i)
-        out[i] = scale * (d_errors[i][lane] - gain * out[i]);
-    adjoint(out, lane);
+        out[i] = scale * (d_errors[i][loop] - gain * out[i]);
+    adjoint(out, loop);
 }
 
 //! Each symbol's energy within the segment. Returns the share outside a symbol's own output.
-double segment_model::column_energies(size_t lane, double* energies) const
+double segment_model::column_energies(size_t loop, double* energies) const
 {
-    constexpr int reach = 16;
-    std::array<double, reach> response{ 0, 1 };
-    d_channel.pulse().respond(response.data(), reach, response.data());
-    baseline_bank::loops[lane].filter(response.data(), reach, response.data());
-    double energy = response[0] * response[0] + 1e-9;
+    std::array<double, response_symbols> response{ 0, 1 };
+    d_channel.pulse().respond(response.data(), response_symbols, response.data());
+    baseline_bank::loops[loop].filter(response.data(), response_symbols, response.data());
+    double energy = response[0] * response[0] + tiny;
     for (int left = 1; left <= d_count; ++left) {
-        energy += left < reach ? response[left] * response[left] : 0;
+        energy += left < response_symbols ? response[left] * response[left] : 0;
         energies[d_count - left] = energy;
     }
     return 1 - response[1] * response[1] / energy;
 }
 
-void segment_model::soften(const double* x, size_t lane, double gain, soft_symbols& soft) const
+void segment_model::soften(const double* x, size_t loop, double gain, soft_symbols& soft) const
 {
-    gradient(x, lane, gain, soft.value.data());
-    column_energies(lane, soft.energy.data());
+    gradient(x, loop, gain, soft.value.data());
+    column_energies(loop, soft.energy.data());
     for (int i = 0; i < d_count; ++i)
         soft.value[i] = x[i] + soft.value[i] / soft.energy[i];
 }
 
-bool segment_model::equalise(size_t lane, soft_symbols& soft) const
+bool segment_model::equalise(size_t loop, soft_symbols& soft) const
 {
     const int n = d_count;
     double* estimate = soft.value.data();
     std::fill_n(estimate, n, 0.5);
     symbol_values rest;
-    gradient(estimate, lane, d_channel.gain(), rest.data());
-    const bool coupled = column_energies(lane, soft.energy.data()) > slight_coupling ||
-                         baseline_bank::loops[lane].alpha * n > 1;
+    gradient(estimate, loop, d_channel.gain(), rest.data());
+    const bool coupled = column_energies(loop, soft.energy.data()) > slight_coupling ||
+                         baseline_bank::loops[loop].alpha * n > 1;
     if (!coupled) {
         for (int i = 0; i < n; ++i)
             estimate[i] += rest[i] / soft.energy[i];
@@ -194,16 +210,16 @@ bool segment_model::equalise(size_t lane, soft_symbols& soft) const
     }
 
     // Conjugate gradients on (H' W' W H + noise / signal) d = rest.
-    const double ridge = 4 * d_noise / (d_channel.gain() * d_channel.gain());
+    const double ridge = d_noise / (symbol_variance * d_channel.gain() * d_channel.gain());
     symbol_values direction;
     symbol_values product;
     std::copy_n(rest.begin(), n, direction.begin());
     double left = inner(rest.data(), rest.data(), n);
-    const double enough = 2e-3 * left;
+    const double enough = equaliser_tolerance * left;
     for (int step = 0; step < most_equaliser_steps && left > enough; ++step) {
         d_channel.pulse().respond(direction.data(), n, product.data());
-        baseline_bank::loops[lane].filter(product.data(), n, product.data());
-        adjoint(product.data(), lane);
+        baseline_bank::loops[loop].filter(product.data(), n, product.data());
+        adjoint(product.data(), loop);
         for (int i = 0; i < n; ++i)
             product[i] += ridge * direction[i];
         const double length = left / inner(direction.data(), product.data(), n);
@@ -225,26 +241,26 @@ double segment_model::departure(const double* usual, const double* x, const segm
     symbol_values a;
     symbol_values toward;
     symbol_values rest;
-    image(usual, fit.lane, a.data());
-    image(x, fit.lane, toward.data());
+    image(usual, fit.loop, a.data());
+    image(x, fit.loop, toward.data());
     double misfit = 0;
     for (int i = 0; i < n; ++i) {
-        misfit += (toward[i] - a[i]) * (d_errors[i][fit.lane] - fit.gain * toward[i]);
+        misfit += (toward[i] - a[i]) * (d_errors[i][fit.loop] - fit.gain * toward[i]);
         toward[i] -= a[i];
-        rest[i] = d_errors[i][fit.lane] - d_channel.gain() * a[i];
+        rest[i] = d_errors[i][fit.loop] - d_channel.gain() * a[i];
     }
     // A burst of noise shows in the other directions too, which are independent of this one.
-    const double length = inner(toward.data(), toward.data(), n) + 1e-9;
+    const double length = inner(toward.data(), toward.data(), n) + tiny;
     const double across = (n * fit.noise - misfit * misfit / length) / std::max(n - 1, 1);
     const double noise =
-        std::max(pooled_noise(fit), across) * baseline_bank::loops[fit.lane].colour();
+        std::max(pooled_noise(fit), across) * baseline_bank::loops[fit.loop].colour();
     // The uncertain gain adds variance along the usual symbols, which this much takes out again.
-    const double stiffness = fit.changed ? 0 : noise / d_channel.gain_variance();
+    const double prior_weight = fit.changed ? 0 : noise / d_channel.gain_variance();
     const double along = inner(toward.data(), a.data(), n);
-    const double share = along / (stiffness + inner(a.data(), a.data(), n) + 1e-9);
+    const double share = along / (prior_weight + inner(a.data(), a.data(), n) + tiny);
     const double reach = length - share * along;
     return (inner(toward.data(), rest.data(), n) - share * inner(a.data(), rest.data(), n)) /
-           std::sqrt(noise * std::max(reach, 1e-3));
+           std::sqrt(noise * std::max(reach, least_reach));
 }
 
 void segment_model::normalise(const double* x, const segment_fit& fit, float* out) const
@@ -252,12 +268,11 @@ void segment_model::normalise(const double* x, const segment_fit& fit, float* ou
     symbol_values u;
     symbol_values filtered;
     d_channel.pulse().shape(x, d_count, u.data());
-    baseline_bank::loops[fit.lane].filter(u.data(), d_count, filtered.data());
-    const double gain =
-        fit.disturbed ? std::max(fit.gain, d_channel.gain()) : fit.gain + 1e-3 * d_channel.gain();
+    baseline_bank::loops[fit.loop].filter(u.data(), d_count, filtered.data());
+    const double gain = fit.disturbed ? std::max(fit.gain, d_channel.gain())
+                                      : fit.gain + least_divisor * d_channel.gain();
     for (int i = 0; i < d_count; ++i)
-        out[i] = static_cast<float>(std::clamp(
-            (d_errors[i][fit.lane] + fit.gain * (u[i] - filtered[i])) / gain, -1e6, 1e6));
+        out[i] = bounded((d_errors[i][fit.loop] + fit.gain * (u[i] - filtered[i])) / gain);
 }
 
 } // namespace gr::uep

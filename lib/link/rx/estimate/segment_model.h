@@ -3,6 +3,8 @@
 
 #include "channel_estimate.h"
 
+#include <utility>
+
 namespace gr::uep {
 
 /*!
@@ -21,12 +23,9 @@ public:
     segment_model(const channel_estimate& channel, const double* y, int count);
 
     int count() const { return d_count; }
-    segment_fit fit(const double* x) const { return best_fit(x, 0); }
-    //! Its likelihood if `discount` is taken off its sum of squares, as a favour asks.
-    double discounted_likelihood(const double* x, double discount) const
-    {
-        return best_fit(x, discount).likelihood;
-    }
+    segment_fit fit(const double* x) const;
+    //! With it, the likelihood if `discount` is taken off its sum of squares, as a favour asks.
+    std::pair<segment_fit, double> fit_with_discount(const double* x, double discount) const;
     //! As if nothing were known of the gain and the noise.
     segment_fit fit_freely(const double* x) const;
 
@@ -35,10 +34,10 @@ public:
         symbol_values value;
         symbol_values energy;
     };
-    void soften(const double* x, size_t lane, double gain, soft_symbols& soft) const;
+    void soften(const double* x, size_t loop, double gain, soft_symbols& soft) const;
     //! The same from no guess at all, by a linear MMSE equaliser. Returns whether the symbols
     //! disturb each other enough for soften() to do better, given a good guess.
-    bool equalise(size_t lane, soft_symbols& soft) const;
+    bool equalise(size_t loop, soft_symbols& soft) const;
 
     /*!
      * How far the segment lies from `usual` in the direction of `x`, in standard deviations. It is
@@ -54,25 +53,25 @@ public:
     void normalise(const double* x, const segment_fit& fit, float* out) const;
 
 private:
-    using by_lane = baseline_bank::by_lane;
+    using per_loop = baseline_bank::per_loop;
     struct products {
-        by_lane yu{};
-        by_lane uu{};
+        per_loop yu{};
+        per_loop uu{};
     };
 
     products correlate(const double* x) const;
     segment_fit steady_fit(const products& p, double discount, double& misfit) const;
     segment_fit free_fit(const products& p, double discount) const;
-    segment_fit best_fit(const double* x, double discount) const;
-    void image(const double* x, size_t lane, double* out) const;
-    void adjoint(double* values, size_t lane) const;
-    void gradient(const double* x, size_t lane, double gain, double* out) const;
-    double column_energies(size_t lane, double* energies) const;
+    segment_fit best_fit(const products& p, double discount) const;
+    void image(const double* x, size_t loop, double* out) const;
+    void adjoint(double* values, size_t loop) const;
+    void gradient(const double* x, size_t loop, double gain, double* out) const;
+    double column_energies(size_t loop, double* energies) const;
 
     const channel_estimate& d_channel;
     int d_count;
-    std::array<by_lane, max_length> d_errors; //!< W y
-    by_lane d_yy{};
+    std::array<per_loop, max_length> d_errors; //!< W y
+    per_loop d_yy{};
     double d_noise;
     double d_dof;
     double d_steady_constant;

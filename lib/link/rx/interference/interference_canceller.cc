@@ -8,32 +8,64 @@
 namespace gr::uep {
 namespace {
 
+// A window of so many symbols holds a whole header wherever it starts, with idle words around it.
 constexpr int two_frames = 2 * air_format::longest_frame;
 constexpr double window_seconds = 0.15; // holds enough cycles of 50 Hz
-constexpr int most_window = 1 << 18;
-constexpr size_t most_sources = 6;
+constexpr int most_window = 1 << 18;    // samples; bounds a fit's time and memory at high rates
+// The windows after a jump start at this share of two frames, so a new lamp costs few slots.
+constexpr double shortest_share = 0.25;
+constexpr int longest_windows = 4; // the usual one so many times parts lamps a few hertz apart
+// Usual windows between two reviews: while nothing is found, and at most while something is.
+constexpr int resting_windows = 3;
+constexpr int busy_windows = 2;
+constexpr size_t most_sources = 6; // each costs time at every sample, and a fit their square
 
-// A lamp's power in the band, as a share of what else is there, below which it is left alone.
-constexpr double least_share = 0.03;
-constexpr double least_share_beside_own_light = 0.1;
-constexpr double least_share_of_own_power = 0.02;
-// Our own idle word holds at most 62% of our power, since headers take the rest of the time.
+// A lamp is left alone if its power in the band is under any of these shares.
+constexpr double least_share = 0.03;                 // of what else is there: it costs 0.1 dB
+constexpr double least_share_beside_own_light = 0.1; // the same, while that holds our own lines
+constexpr double least_share_of_own_power = 0.02;    // what the pulse model leaves of our light
+constexpr double least_share_of_strongest = 1e-7;    // the rounding errors of that lamp's table
+// Of a lamp's power, what its strongest line may hold: narrow pulses spread it over dozens.
+constexpr double least_share_in_one_line = 1.0 / 30;
+// Times our own power. Our idle word holds at most 62% of it, as headers take the rest of the time.
 constexpr double surely_not_own = 3;
 
+// Times the recent peak of a block's power. Noise alone, at 25% a block, next to never gives it.
 constexpr double jump_factor = 2.5;
-constexpr double peak_decay = 0.9;     // a block
-constexpr double fitting_share = 0.25; // of the samples, in the long run
+constexpr double peak_decay = 0.9; // a block; it outlasts a slot or two of quiet
+
+// Reviews fit at most this share of the samples in the long run, and so many windows in a row. A
+// fit costs far more than tracking, and light that keeps changing would ask for no end.
+constexpr double fitting_share = 0.25;
 constexpr double most_fits_in_a_row = 12;
+constexpr int final_sweeps = 2; // of backfitting; each refits every lamp to the window
+
+// A lamp is dropped after so many blocks in a row under this share of the power that admits one.
+// Both leave room for a lamp near that limit to stay.
 constexpr int faint_blocks_to_drop = 8;
+constexpr double faint_share = 1.0 / 3;
+
+// Headers that a lamp must show in, if it was fitted with our own light in the window. An echo is
+// missing from each by so many deviations, which a real lamp is once in 700.
 constexpr int headers_to_check = 6;
+constexpr double missing_deviations = 3;
+constexpr double least_checked_symbols = 8; // of a header; fewer cannot measure the noise
 
 int power_of_two_from(double least)
 {
     return 1 << bits_to_number(static_cast<int64_t>(std::min<double>(least, most_window)));
 }
 
-//! Fits the sources together, since each was found with the later ones in its way.
-void polish(std::vector<periodic_source>& sources, const sample_span& residual, int sweeps)
+double strongest_power(const std::vector<periodic_source>& sources)
+{
+    double most = 0;
+    for (const periodic_source& source : sources)
+        most = std::max(most, source.power());
+    return most;
+}
+
+//! Refits each source to what the others leave, since it was found with the later ones in its way.
+void backfit(std::vector<periodic_source>& sources, const sample_span& residual, int sweeps)
 {
     std::sort(sources.begin(), sources.end(),
               [](const periodic_source& a, const periodic_source& b) {
@@ -41,7 +73,7 @@ void polish(std::vector<periodic_source>& sources, const sample_span& residual, 
               });
     for (int sweep = 0; sweep < sweeps; ++sweep) {
         for (size_t i = 0; i < sources.size(); ++i) {
-            const bool shares = sources[i].yield_to(sources.data(), i, residual.count);
+            const bool shares = sources[i].note_overlaps(sources.data(), i, residual.count);
             sources[i].refit_shape(residual);
             for (size_t higher = 0; shares && higher < i; ++higher)
                 sources[higher].refit_shape(residual);
@@ -57,8 +89,8 @@ interference_canceller::interference_canceller(double samples_per_symbol, double
     : d_band(samples_per_symbol),
       d_window(power_of_two_from(samples_per_symbol *
                                  std::max<double>(two_frames, window_seconds * symbol_rate))),
-      d_shortest_window(power_of_two_from(samples_per_symbol * two_frames / 4)),
-      d_longest_window(std::min(4 * d_window, most_window)),
+      d_shortest_window(power_of_two_from(samples_per_symbol * two_frames * shortest_share)),
+      d_longest_window(std::min(longest_windows * d_window, most_window)),
       d_foreign(static_cast<int64_t>(d_longest_window) + d_window),
       d_residual(d_longest_window),
       d_review_at(d_shortest_window),
@@ -85,7 +117,6 @@ void interference_canceller::explain(const sample_history& input, const own_ligh
     const int64_t first = d_foreign.end();
     const auto stop =
         std::min(static_cast<int64_t>(own.start + own.count * own.period), input.end());
-    d_own_level = own.levels[own.count - 1];
     if (own.trusted)
         d_own_power = own.power;
     else
@@ -95,27 +126,18 @@ void interference_canceller::explain(const sample_history& input, const own_ligh
     const float* in = input.at(first);
     float* out = d_foreign.append(stop - first);
     const auto count = static_cast<int>(stop - first);
-    int k = 0;
-    for (int i = 0; i < own.count && k < count; ++i) {
+    for (int i = 0, k = 0; i < own.count; ++i) {
         const double edge = own.start + (i + 1) * own.period - static_cast<double>(first);
         const auto level = static_cast<float>(own.levels[i]);
-        for (const int whole = std::min(static_cast<int>(std::floor(edge)), count); k < whole; ++k)
+        for (const int whole = std::min(static_cast<int>(edge + 0.5), count); k < whole; ++k)
             out[k] = in[k] - level;
-        if (k < count && edge > k && i + 1 < own.count) {
-            out[k] = in[k] - static_cast<float>(own.levels[i + 1] +
-                                                (edge - k) * (level - own.levels[i + 1]));
-            ++k;
-        }
     }
-    for (; k < count; ++k)
-        out[k] = in[k] - static_cast<float>(d_own_level);
 }
 
 void interference_canceller::explain_nothing(const sample_history& input)
 {
     const int64_t first = d_foreign.end();
-    std::transform(input.at(first), input.at(input.end()), d_foreign.append(input.end() - first),
-                   [&](float sample) { return sample - static_cast<float>(d_own_level); });
+    std::copy(input.at(first), input.at(input.end()), d_foreign.append(input.end() - first));
     d_explained_since = input.end();
 }
 
@@ -135,6 +157,7 @@ bool interference_canceller::learn()
         track(block_length());
         if (d_residual.end() < d_review_at)
             continue;
+        // Until our own power is known, nothing could tell a lamp from our word in a brief window.
         const outcome found = d_own_power > 0 || !is_brief(d_review_length)
                                   ? review(d_review_length)
                                   : outcome::quiet;
@@ -146,7 +169,8 @@ bool interference_canceller::learn()
                                 : d_longest_window;
         const bool resting = found == outcome::quiet && d_review_length >= d_window;
         d_review_at =
-            d_residual.end() + (resting ? 3 * d_window : std::min(d_review_length, 2 * d_window));
+            d_residual.end() + (resting ? resting_windows * d_window
+                                        : std::min(d_review_length, busy_windows * d_window));
         d_review_length = std::min(2 * d_review_length, longest);
     }
     return changed;
@@ -181,7 +205,8 @@ void interference_canceller::track(int count)
     const auto faintest = std::min_element(
         d_sources.begin(), d_sources.end(),
         [](const periodic_source& a, const periodic_source& b) { return a.power() < b.power(); });
-    const bool faint = !(faintest->power() > least_power({ d_scratch.data(), first, count }) / 3);
+    const bool faint = !(faintest->power() >
+                         faint_share * least_power({ d_scratch.data(), first, count }, d_sources));
     d_faint_blocks = faint ? d_faint_blocks + 1 : 0;
     if (d_faint_blocks == faint_blocks_to_drop) {
         d_sources.erase(faintest);
@@ -199,12 +224,14 @@ void interference_canceller::watch_for_jump(const sample_span& residual)
     d_recent_peak = std::max(power, peak_decay * d_recent_peak);
 }
 
-double interference_canceller::least_power(const sample_span& residual) const
+double interference_canceller::least_power(const sample_span& residual,
+                                           const std::vector<periodic_source>& subtracted) const
 {
     const double rest = d_band.typical_power(residual.samples, residual.count);
+    const double rounding = least_share_of_strongest * strongest_power(subtracted);
     if (!own_light_removed(residual.first))
-        return least_share_beside_own_light * rest;
-    return std::max(least_share * rest, least_share_of_own_power * d_own_power);
+        return std::max(least_share_beside_own_light * rest, rounding);
+    return std::max({ least_share * rest, least_share_of_own_power * d_own_power, rounding });
 }
 
 interference_canceller::outcome interference_canceller::review(int count)
@@ -212,30 +239,27 @@ interference_canceller::outcome interference_canceller::review(int count)
     const int64_t first = d_residual.end() - count;
     if (first < 0 || d_fit_allowance < count)
         return outcome::quiet;
-    // Much of a lamp's power may lie in its other lines.
-    const double least_line = least_power({ d_residual.at(first), first, count }) / 30;
+    d_effort.searched += count;
+    const double least_line =
+        least_share_in_one_line * least_power({ d_residual.at(first), first, count }, d_sources);
     if (!line_spectrum(d_residual.at(first), count, d_band).fundamental(least_line))
         return outcome::quiet;
 
     d_fit_allowance -= count;
+    d_effort.fitted += count;
     d_scratch.assign(d_foreign.at(first), d_foreign.at(first + count));
     const sample_span window{ d_scratch.data(), first, count };
-    // What this window cannot find again stays as it is.
+    // A lamp too slow for this window to find again stays as it is.
     std::vector<periodic_source> kept;
     for (const periodic_source& source : d_sources) {
-        if (source.frequency() * count < line_spectrum::least_cycles ||
-            (is_brief(count) && source.power() < surely_not_own * d_own_power)) {
+        if (source.frequency() * count < line_spectrum::least_cycles) {
             source.subtract(window);
             kept.push_back(source);
         }
     }
     std::vector<periodic_source> fitted = fit(window);
-    // A fit explains some of the noise too: a symbol's worth for each symbol in a cycle.
-    double overfit = 1 + least_share;
-    for (const periodic_source& source : fitted)
-        overfit += 1 / (source.frequency() * count);
     const int half = count / 2;
-    if (overfit * d_band.typical_power(d_scratch.data() + half, half) >=
+    if ((1 + least_share) * d_band.typical_power(d_scratch.data() + half, half) >=
         d_band.typical_power(d_residual.at(first + half), half))
         return outcome::no_better;
     d_sources = std::move(fitted);
@@ -261,26 +285,27 @@ std::vector<periodic_source> interference_canceller::fit(const sample_span& wind
     std::vector<periodic_source> found;
     std::vector<float> before;
     while (found.size() < most_sources) {
-        const auto frequency = line_spectrum(window.samples, window.count, d_band)
-                                   .fundamental(least_power(window) / 30);
+        const auto frequency =
+            line_spectrum(window.samples, window.count, d_band)
+                .fundamental(least_share_in_one_line * least_power(window, found));
         if (!frequency)
             break;
         before.assign(window.samples, window.samples + window.count);
         periodic_source source(*frequency, d_band, window);
-        source.sketch(window);
-        if (!(source.power() > least_power(window))) {
+        source.fit_first_shape(window);
+        if (!(source.power() > least_power(window, found))) {
             std::copy(before.begin(), before.end(), window.samples);
             break;
         }
         found.push_back(std::move(source));
-        polish(found, window, 1);
+        backfit(found, window, 1);
     }
     for (periodic_source& source : found)
         source.choose_harmonics(window.count);
-    polish(found, window, 2);
+    backfit(found, window, final_sweeps);
 
     const double rest = d_band.typical_power(window.samples, window.count);
-    const double least = brief ? surely_not_own * d_own_power : least_power(window);
+    const double least = brief ? surely_not_own * d_own_power : least_power(window, found);
     for (size_t i = found.size(); i-- > 0;) {
         periodic_source& source = found[i];
         if (!(source.power() > least) ||
@@ -296,7 +321,8 @@ bool interference_canceller::drop_own_echoes(double header_start, double header_
 {
     const auto first = std::max(static_cast<int64_t>(header_start), d_foreign.begin());
     const auto end = static_cast<int64_t>(header_end);
-    if (d_headers_to_check == 0 || end > d_foreign.end() || end - first < d_band.samples_in(8))
+    if (d_headers_to_check == 0 || end > d_foreign.end() ||
+        end - first < d_band.samples_in(least_checked_symbols))
         return false;
     --d_headers_to_check;
     d_scratch.assign(d_foreign.at(first), d_foreign.at(end));
@@ -305,7 +331,7 @@ bool interference_canceller::drop_own_echoes(double header_start, double header_
         source.subtract(residual);
     const size_t before = d_sources.size();
     for (size_t i = before; i-- > 0;)
-        if (d_sources[i].is_missing(residual, 3))
+        if (d_sources[i].is_missing(residual, missing_deviations))
             d_sources.erase(d_sources.begin() + static_cast<std::ptrdiff_t>(i));
     return d_sources.size() < before;
 }

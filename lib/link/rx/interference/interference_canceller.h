@@ -12,7 +12,7 @@ namespace gr::uep {
  * It learns from the input less our own lamp's light, which the lock supplies a slot late. That
  * matters because our own light is periodic too while a word repeats. Until there is a lock, a
  * candidate that pauses as long as a header is refused, and any that is missing from the next
- * headers is dropped.
+ * headers is dropped: subtracting an echo of the idle word would leave a false command.
  *
  * Known lamps are tracked block by block. Now and then, and soon after the residual jumps, a review
  * looks for lines in the residual. If there are any, it fits a new set of lamps to the recent past,
@@ -27,6 +27,13 @@ public:
     //! The samples that a review looks back over.
     int window() const { return d_window; }
     const std::vector<periodic_source>& sources() const { return d_sources; }
+
+    //! The samples in all the windows that reviews have searched for lines, and have fitted.
+    struct review_effort {
+        int64_t searched = 0;
+        int64_t fitted = 0;
+    };
+    const review_effort& effort() const { return d_effort; }
 
     //! Brings `cleaned` up to date with `input`, and redoes it from `from`.
     void clean(const sample_history& input, sample_history& cleaned, int64_t from) const;
@@ -60,7 +67,8 @@ private:
     outcome review(int count);
     bool is_brief(int count) const;
     std::vector<periodic_source> fit(const sample_span& window) const;
-    double least_power(const sample_span& residual) const;
+    double least_power(const sample_span& residual,
+                       const std::vector<periodic_source>& subtracted) const;
     bool own_light_removed(int64_t since) const { return d_explained_since <= since; }
 
     signal_band d_band;
@@ -73,12 +81,12 @@ private:
     sample_history d_residual;  //!< and less the sources too
 
     int64_t d_explained_since = 0;
-    double d_own_level = 0;
     double d_own_power = 0;
     double d_recent_peak = 0;
     int64_t d_review_at;
     int d_review_length;
     double d_fit_allowance; //!< samples that reviews may fit; it bounds their share of the time
+    review_effort d_effort;
     int d_faint_blocks = 0;
     std::vector<float> d_scratch;
 };

@@ -16,8 +16,8 @@ namespace gr::uep {
  * of sinusoidal and damped sinusoidal signals", 2012, equation 43).
  *
  * The strongest line of narrow pulses may be any harmonic, so it counts as the m-th if most of the
- * first multiples of f / m are lines too, and those beside it are nearly as strong. A line may also
- * be two lamps' lines in one, so the fundamental is the one that most harmonics agree on.
+ * first multiples of f / m are lines too. A line may also be two lamps' lines in one, so the
+ * fundamental is the one that most harmonics agree on.
  */
 class line_spectrum
 {
@@ -28,10 +28,9 @@ public:
     //! In cycles a sample; nothing if no line has that much power within the signal's band.
     std::optional<double> fundamental(double least_power) const;
 
-    //! A lamp is found only if the window holds this many of its cycles.
+    //! A lamp is found only if the window holds this many of its cycles. Lines that lie closer
+    //! together overlap, as the Hann window makes each four bins wide.
     static constexpr double least_cycles = 5.5;
-    //! A harmonic with this many times the power of those beside it is another lamp's line.
-    static constexpr double stands_alone = 9;
 
 private:
     struct line {
@@ -41,7 +40,7 @@ private:
         bool certain;
     };
 
-    const line* line_at(double bin, double tolerance) const;
+    bool has_line_at(double bin, double tolerance) const;
     int harmonic_number(const line& strongest) const;
     double agreed_spacing(double spacing) const;
 

@@ -2,29 +2,62 @@
 #include "periodic_source.h"
 
 #include "core/bits.h"
-#include "line_spectrum.h"
+#include "link/rx/estimate/numerics.h"
 #include "real_fft.h"
 
 namespace gr::uep {
 namespace {
 
-// Steady, slowly dimmed, swaying, shaken, and switched.
-constexpr drift_tracker::wanders gain_wanders{
+// For a gain of about 1: steady, slowly dimmed, swaying, shaken, and switched.
+constexpr drift_tracker::model_set gain_models{
     { { 1e-12, 0 }, { 1e-9, 1e-14 }, { 1e-7, 1e-10 }, { 1e-6, 3e-8 }, { 1e-2, 0 } }
 };
-constexpr double gain_rate_decay = 1e-3;
+constexpr double gain_rate_decay = 1e-3;     // a symbol; a sway turns within a thousand
+constexpr double first_gain_variance = 1e-3; // a fit's mean gain is within 3% of its last
+// Times the fitted gain. Outside these the lamp is off or another, and its shape is left alone.
+constexpr double least_gain = 0.1;
+constexpr double most_gain = 1e3;
+// Symbols over which the gain's rate is carried forward: it holds for a few blocks, not for good.
+constexpr double furthest_forecast = 4 * signal_band::block_symbols;
 
-constexpr int least_table_bits = 10;
-constexpr int entries_a_sample = 4;     // of the cycle; keeps interpolation errors under -28 dB
-constexpr int least_fold_symbols = 256; // between two corrections of the shape
-constexpr int most_haste = 2;
+constexpr int least_table_bits = 10; // room for 256 harmonics, so a fast lamp keeps its aliases
+constexpr int entries_a_sample = 4;  // of the cycle; keeps interpolation errors under -28 dB
+
+// Symbols in a fold: while the shape is on the move, while it settles, and after. Each fold ends in
+// three FFTs, so short ones cost time, and they learn more noise.
+constexpr int quick_fold = 64;
+constexpr int short_fold = 256;
+constexpr int long_fold = 3 * short_fold;
+constexpr double least_fold_cycles = 4; // with fewer, neighbouring harmonics leak into each other
+// Folds that stay quick after one that shows the shape moving, since noise hides that in some.
+constexpr int quick_folds = 4;
+// The shape moves if the product of two folds' errors passes both of these. The first is in
+// standard deviations of what noise gives. The second is a share of the later error's power, which
+// a lone change, mended by one fold, does not reach.
+constexpr double moving_deviations = 5;
+constexpr double least_repeated_share = 0.25;
+// The share of a fold's error that a harmonic takes in.
 constexpr double least_shape_step = 0.1; // so the shape's own noise is a few % of the input's
 constexpr double most_shape_step = 0.6;  // two lamps that share a harmonic must not overshoot
-constexpr double standing_out = 14;      // times the noise power; chance gives it once in 1e6
-constexpr double least_gain = 0.3;       // to learn the shape at
+// Times the noise's power in a harmonic. Chance gives the first once in 3,000, the second in 1e6.
+constexpr double has_changed = 8;
+constexpr double standing_out = 14;
+// Times the power of the four beside it: no lamp's own harmonic is so much stronger.
+constexpr double stands_alone = 9;
 
-constexpr double least_unshared = 0.02; // bounds the noise in a pair that is nearly one line
-constexpr double most_overlap_for_clock = 0.05;
+constexpr double flat_share = 0.75;     // of a window: the mean of its taper
+constexpr double overlap_bins = 1.3;    // the first null of the taper's transform
+constexpr double least_unshared = 0.02; // of a line's power; bounds the noise where two nearly meet
+
+// A clock is fitted to parts of two cycles each: at least one more than a line needs, and few
+// enough that each is precise.
+constexpr int least_clock_parts = 3;
+constexpr int most_clock_parts = 8;
+// Times the fit's variance, since a window's middle says little of how a lamp has drifted since.
+constexpr double clock_variance_margin = 4;
+// Relative; keeps the regression solvable where the slope is a multiple of the shape.
+constexpr double ridge = 1e-6;
+constexpr double most_table_value = 1e16; // input units; its square, summed, still fits a float
 
 //! A fit's weights: flat in the middle half. They keep other lamps' lines out of the harmonics.
 std::vector<float> taper_of(int count)
@@ -41,9 +74,9 @@ std::vector<float> taper_of(int count)
 //! The correlation, under that taper, of two lines this many bins apart.
 double taper_correlation(double bins)
 {
-    const double flat = 0.75 * M_PI * bins + 1e-9;
-    const double edge = 0.25 * M_PI * bins;
-    return std::sin(flat) / flat * (1 - edge * edge / 10);
+    const double flat = flat_share * M_PI * bins + tiny;
+    const double edge = (1 - flat_share) * M_PI * bins;
+    return std::sin(flat) / flat * (1 - edge * edge / 10); // the edges' transform, to second order
 }
 
 } // namespace
@@ -54,8 +87,8 @@ periodic_source::periodic_source(double frequency,
     : d_frequency(frequency),
       d_band(band),
       d_time(static_cast<double>(window.end())),
-      d_lateness(clock_wanders, {}),
-      d_gain(gain_wanders, { 1, 1e-3 }, gain_rate_decay),
+      d_lateness(clock_models, {}),
+      d_gain(gain_models, { 1, first_gain_variance }, gain_rate_decay),
       d_table_bits(std::max(least_table_bits,
                             bits_to_number(static_cast<int64_t>(entries_a_sample / frequency)))),
       d_harmonics((size_t{ 1 } << d_table_bits) / entries_a_sample),
@@ -118,14 +151,13 @@ void periodic_source::walk(int64_t first, int count, Visit visit) const
 
 void periodic_source::add(const sample_span& span, float scale) const
 {
-    // The gain's rate holds for a block or two, not for all time.
-    constexpr double furthest = 4 * signal_band::block_symbols;
     const auto gain_at = [&](int64_t sample) {
         const double symbols = symbols_to(static_cast<double>(sample));
-        return scale * (gain() + d_gain.now().rate * std::clamp(symbols, -furthest, furthest));
+        return scale * (gain() + d_gain.now().rate *
+                                     std::clamp(symbols, -furthest_forecast, furthest_forecast));
     };
     const entry* table = d_table.data();
-    const int block = d_band.samples_in(furthest);
+    const int block = d_band.samples_in(furthest_forecast);
     for (int done = 0; done < span.count; done += block) {
         const sample_span part = span.part(done, std::min(block, span.count - done));
         const auto start = static_cast<float>(gain_at(part.first));
@@ -140,7 +172,7 @@ void periodic_source::add(const sample_span& span, float scale) const
 void periodic_source::subtract(const sample_span& span) const { add(span, -1); }
 
 //! Leaves the shape and its slope, without their means, in d_values and d_slopes.
-periodic_source::misfit periodic_source::measure(const sample_span& residual)
+periodic_source::regression periodic_source::measure(const sample_span& residual)
 {
     const int n = residual.count;
     d_values.resize(n);
@@ -157,20 +189,19 @@ periodic_source::misfit periodic_source::measure(const sample_span& residual)
     for (float* samples : { v, s, r })
         remove_mean(samples, n);
 
-    const double vv = dot(v, v, n) * (1 + 1e-6) + 1e-60;
-    const double ss = dot(s, s, n) * (1 + 1e-6) + 1e-60;
+    const double vv = dot(v, v, n) * (1 + ridge) + tiny_power;
+    const double ss = dot(s, s, n) * (1 + ridge) + tiny_power;
     const double vs = dot(v, s, n);
     const double rv = dot(r, v, n);
     const double rs = dot(r, s, n);
     const double determinant = vv * ss - vs * vs;
     const double gain = (rv * ss - rs * vs) / determinant;
     const double lateness = (rs * vv - rv * vs) / determinant;
-    const auto of_shape = static_cast<float>(std::clamp(gain, -1e6, 1e6));
-    const auto of_slope = static_cast<float>(std::clamp(lateness, -1e6, 1e6));
+    const float of_shape = bounded(gain);
+    const float of_slope = bounded(lateness);
     for (int i = 0; i < n; ++i)
         r[i] -= of_shape * v[i] + of_slope * s[i];
-    // Our own signal, while it is not subtracted, is noise that crowds into the band.
-    const double noise = std::max(dot(r, r, n) / n, d_band.power(r, n) * d_band.samples_in(1));
+    const double noise = d_band.equivalent_noise(r, n);
     return { gain, noise * ss / determinant, lateness, noise * vv / determinant, noise };
 }
 
@@ -188,19 +219,18 @@ void periodic_source::fold(const sample_span& residual, const float* weights)
 void periodic_source::choose_harmonics(int window)
 {
     // Two harmonics can be told apart if their aliases are a bin or two from each other.
-    const int bins = std::max(std::min(window, d_band.samples_in(least_fold_symbols)) / 4,
+    const int bins = std::max(std::min(window, d_band.samples_in(short_fold)) / 4,
                               static_cast<int>(2 / d_frequency));
     std::vector<bool> taken(bins + 3);
     taken[0] = taken[1] = taken[2] = true;
-    d_learning_rates.assign(d_harmonics.size(), 0);
+    d_is_learnt.assign(d_harmonics.size(), false);
     for (size_t k = 1; k < d_harmonics.size(); ++k) {
         const double cycles = static_cast<double>(k) * frequency();
         const auto bin = static_cast<size_t>(2 * bins * alias_of(cycles));
         if (cycles > 0.5 && taken[bin + 1])
             continue;
         taken[bin] = taken[bin + 1] = taken[bin + 2] = true;
-        // At half the sample rate, a harmonic falls on its own mirror image.
-        d_learning_rates[k] = static_cast<int>(bin) + 1 >= bins ? 0.5F : 1;
+        d_is_learnt[k] = true;
     }
 }
 
@@ -218,7 +248,7 @@ bool periodic_source::is_moving(const std::complex<double>* lines, double noise)
         d_last_errors[k] = error;
     }
     const double by_chance = noise * std::sqrt(static_cast<double>(d_last_errors.size()) / 2);
-    return agreement > std::max(power / 4, (d_haste > 0 ? 1 : 5) * by_chance);
+    return agreement > std::max(least_repeated_share * power, moving_deviations * by_chance);
 }
 
 //! Moves each harmonic by `step` of what the fold shows, or more if it has plainly changed.
@@ -230,8 +260,9 @@ void periodic_source::reshape(double step, double noise, bool jointly)
     fft.samples()[0] += d_folded[size];
     fft.forward();
     if (!jointly)
-        d_haste = std::clamp(d_haste + (is_moving(fft.lines(), noise) ? 2 : -1), 0, 2 * most_haste);
-    step = d_haste > 0 ? std::max(step, most_shape_step) : step;
+        d_quick_folds_left =
+            is_moving(fft.lines(), noise) ? quick_folds : std::max(d_quick_folds_left - 1, 0);
+    step = d_quick_folds_left > 0 ? std::max(step, most_shape_step) : step;
     d_shape_changing = step > 2 * least_shape_step;
     for (size_t k = 1; k < d_harmonics.size(); ++k) {
         const std::complex<double> error = fft.lines()[k] / d_fold_weight;
@@ -239,37 +270,15 @@ void periodic_source::reshape(double step, double noise, bool jointly)
         if (is_aliased(k) && d_harmonics[k] == 0.0 && excess < standing_out)
             continue;
         d_shape_changing = d_shape_changing || excess > standing_out;
-        const double needed = excess > 8 ? std::min(1 - 8 / excess, most_shape_step) : 0;
+        const double needed = std::min(1 - has_changed / excess, most_shape_step);
         const double unshared = jointly ? std::max(1.0 - d_overlaps[k], least_unshared) : 1;
-        d_harmonics[k] += d_learning_rates[k] * std::max(step, needed) / unshared * error;
+        if (d_is_learnt[k])
+            d_harmonics[k] += std::max(step, needed) / unshared * error;
     }
-    bound_doubtful_harmonics();
     d_harmonic_variance += step * (step * (noise + d_harmonic_variance) - 2 * d_harmonic_variance);
     std::fill(d_folded.begin(), d_folded.end(), 0.0F);
     d_fold_weight = 0;
     d_fold_samples = 0;
-}
-
-//! Harmonics fall at least as 1 / k. That bounds those that could take up another lamp's line.
-void periodic_source::bound_doubtful_harmonics()
-{
-    const auto height = [&](size_t k) {
-        return std::norm(d_harmonics[k]) * static_cast<double>(k * k);
-    };
-    const size_t highest = std::min(static_cast<size_t>(0.5 / d_frequency), d_harmonics.size() - 1);
-    double envelope = 0;
-    for (size_t k = highest / 2 + 1; k <= highest; ++k)
-        envelope = std::max(envelope, height(k));
-    for (size_t k = 3; k < d_harmonics.size(); ++k) {
-        double bound = envelope;
-        if (!is_aliased(k)) {
-            if (d_overlaps[k] == 0 || k + 2 > highest)
-                continue;
-            bound = std::max({ height(k - 2), height(k - 1), height(k + 1), height(k + 2) });
-        }
-        if (height(k) > 2 * bound)
-            d_harmonics[k] *= std::sqrt(2 * bound / height(k));
-    }
 }
 
 void periodic_source::tabulate()
@@ -282,8 +291,8 @@ void periodic_source::tabulate()
             fft.lines()[k] = line(k);
         fft.inverse();
         for (size_t i = 0; i <= size; ++i)
-            d_table[i].*field =
-                static_cast<float>(std::clamp(fft.samples()[i & (size - 1)], -1e16, 1e16));
+            d_table[i].*field = static_cast<float>(
+                std::clamp(fft.samples()[i & (size - 1)], -most_table_value, most_table_value));
     };
     fill(&entry::value, [&](size_t k) { return d_harmonics[k]; });
     // The slope weighs a harmonic by its number, so noise in the high ones would swamp it.
@@ -294,8 +303,6 @@ void periodic_source::tabulate()
         if (std::norm(line) <= standing_out * d_harmonic_variance)
             return std::complex<double>{};
         d_power += 2 * std::norm(line) * d_band.weight(static_cast<double>(k) * d_frequency);
-        if (d_overlaps[k] > most_overlap_for_clock || is_aliased(k))
-            return std::complex<double>{};
         const double turn = radians_a_symbol * static_cast<double>(k);
         return std::complex<double>(-turn * line.imag(), turn * line.real());
     });
@@ -304,12 +311,13 @@ void periodic_source::tabulate()
 //! Fits a line to the lateness of a few parts of the window.
 void periodic_source::refit_clock(const sample_span& residual)
 {
-    const int parts = std::clamp(static_cast<int>(residual.count * d_frequency / 2), 3, 8);
+    const int parts = std::clamp(static_cast<int>(residual.count * d_frequency / 2),
+                                 least_clock_parts, most_clock_parts);
     const int length = residual.count / parts;
     double weights = 0, t = 0, tt = 0, late = 0, t_late = 0; // NOLINT(*-isolate-declaration)
     for (int i = 0; i < parts; ++i) {
         const sample_span part = residual.part(i * length, length);
-        const misfit found = measure(part);
+        const regression found = measure(part);
         const double when = symbols_to(static_cast<double>(part.first) + length / 2.0);
         const double weight = 1 / found.lateness_variance;
         weights += weight;
@@ -326,10 +334,10 @@ void periodic_source::refit_clock(const sample_span& residual)
     if (!(std::abs(rate) < bin && determinant > 0 && tt / determinant < symbols * symbols))
         return;
     const periodic_source before = *this;
-    // Four times the variance, since the window's middle says little of how a lamp has drifted.
-    d_lateness = drift_tracker(
-        clock_wanders, { d_lateness.now().value + (late - rate * t) / weights, 4 * tt / determinant,
-                         d_lateness.now().rate + rate, 4 * weights / determinant });
+    d_lateness = drift_tracker(clock_models, { d_lateness.now().value + (late - rate * t) / weights,
+                                               clock_variance_margin * tt / determinant,
+                                               d_lateness.now().rate + rate,
+                                               clock_variance_margin * weights / determinant });
     before.add(residual, 1);
     subtract(residual);
 }
@@ -340,27 +348,27 @@ void periodic_source::fit_harmonics(const sample_span& residual)
     const int n = residual.count;
     remove_mean(residual.samples, n);
     fold(residual, taper_of(n).data());
-    d_fold_weight = 0.75 * n;
-    const double noise = std::max(dot(residual.samples, residual.samples, n) / n,
-                                  d_band.power(residual.samples, n) * d_band.samples_in(1));
-    reshape(1, noise / d_fold_weight, true);
+    d_fold_weight = flat_share * n;
+    reshape(1, d_band.equivalent_noise(residual.samples, n) / d_fold_weight, true);
 }
 
-void periodic_source::sketch(const sample_span& residual)
+void periodic_source::fit_first_shape(const sample_span& residual)
 {
     fit_harmonics(residual);
     const std::vector<std::complex<double>> all = d_harmonics;
     for (size_t k = 3; k + 2 < all.size(); ++k) {
         const double beside = std::max({ std::norm(all[k - 2]), std::norm(all[k - 1]),
                                          std::norm(all[k + 1]), std::norm(all[k + 2]) });
-        if (!is_aliased(k + 2) && std::norm(all[k]) > line_spectrum::stands_alone * beside)
-            d_harmonics[k] = d_learning_rates[k] = 0;
+        if (!is_aliased(k + 2) && std::norm(all[k]) > stands_alone * beside) {
+            d_harmonics[k] = 0;
+            d_is_learnt[k] = false;
+        }
     }
     tabulate();
     subtract(residual);
 }
 
-bool periodic_source::yield_to(const periodic_source* higher, size_t count, int window)
+bool periodic_source::note_overlaps(const periodic_source* higher, size_t count, int window)
 {
     bool any = false;
     for (size_t k = 1; k < d_overlaps.size() && !is_aliased(k); ++k) {
@@ -369,7 +377,8 @@ bool periodic_source::yield_to(const periodic_source* higher, size_t count, int 
             bins = std::min(bins,
                             window * std::abs(std::remainder(static_cast<double>(k) * frequency(),
                                                              higher[i].frequency())));
-        d_overlaps[k] = bins < 1.3 ? static_cast<float>(std::pow(taper_correlation(bins), 2)) : 0;
+        d_overlaps[k] =
+            bins < overlap_bins ? static_cast<float>(std::pow(taper_correlation(bins), 2)) : 0;
         any = any || d_overlaps[k] > 0;
     }
     return any;
@@ -387,58 +396,57 @@ void periodic_source::track(const sample_span& residual)
 {
     const int n = residual.count;
     move_to(static_cast<double>(residual.first) + (n - 1) / 2.0);
-    const misfit found = measure(residual);
+    const regression found = measure(residual);
     const double gain_before = gain();
     d_gain.observe(gain_before + found.gain, found.gain_variance);
     const double g = gain();
-    if (g > least_gain / 3)
+    if (g > least_gain)
         d_lateness.observe(found.lateness / g, found.lateness_variance / (g * g));
-    const auto of_shape = static_cast<float>(std::clamp(g - gain_before, -1e6, 1e6));
-    const auto of_slope = static_cast<float>(std::clamp(g * d_lateness.now().value, -1e6, 1e6));
+    const float of_shape = bounded(g - gain_before);
+    const float of_slope = bounded(g * d_lateness.now().value);
     for (int i = 0; i < n; ++i)
         residual.samples[i] -= of_shape * d_values[i] + of_slope * d_slopes[i];
-    if (g < least_gain || g > 1e3)
-        return;
+    if (g > least_gain && g < most_gain)
+        learn_shape(residual, found.noise);
+}
 
+//! `noise` is that of this block.
+void periodic_source::learn_shape(const sample_span& residual, double noise)
+{
     // Each block counts by its precision, so a flash or a shadow teaches next to nothing.
     if (d_fold_samples == 0)
-        d_fold_noise = found.noise;
-    const double weight = std::min(d_fold_noise / found.noise, 1e6);
-    std::fill_n(d_rest.begin(), n, static_cast<float>(weight * g));
+        d_fold_noise = noise;
+    const double weight = std::min(d_fold_noise / noise, most_ratio);
+    std::fill_n(d_rest.begin(), residual.count, static_cast<float>(weight * gain()));
     fold(residual, d_rest.data());
-    d_fold_weight += weight * g * g * n;
-    if (d_fold_samples < d_band.samples_in((least_fold_symbols >> std::min(d_haste, most_haste)) *
-                                           (d_shape_changing ? 1 : 3)) ||
-        d_fold_samples * d_frequency < 4)
+    d_fold_weight += weight * gain() * gain() * residual.count;
+    const int symbols =
+        d_quick_folds_left > 0 ? quick_fold : (d_shape_changing ? short_fold : long_fold);
+    if (d_fold_samples < d_band.samples_in(symbols) ||
+        d_fold_samples * d_frequency < least_fold_cycles)
         return;
     d_learnt_samples += d_fold_samples;
     const double share =
         static_cast<double>(d_fold_samples) / static_cast<double>(d_learnt_samples);
-    const double noise = d_fold_noise / d_fold_weight;
-    if (g < 0.7 || g > 1.4) { // keep the gain near 1, which its wanders are made for
-        for (auto& harmonic : d_harmonics)
-            harmonic *= g;
-        d_harmonic_variance *= g * g;
-        d_fold_weight /= g;
-        d_gain.convert(1 / g, 0);
-    }
-    choose_harmonics(static_cast<int>(d_fold_samples));
-    reshape(std::clamp(share, least_shape_step, most_shape_step), noise, false);
+    reshape(std::clamp(share, least_shape_step, most_shape_step), d_fold_noise / d_fold_weight,
+            false);
     tabulate();
 }
 
 bool periodic_source::is_missing(const sample_span& residual, double deviations)
 {
-    const misfit found = measure(residual);
+    const regression found = measure(residual);
     return found.gain < -gain() / 2 &&
            found.gain * found.gain > deviations * deviations * found.gain_variance;
 }
 
 bool periodic_source::has_gap(const sample_span& residual)
 {
+    // Some two blocks in a row lie within any header. A window gives chance dozens of tries.
+    constexpr double deviations = 4;
     const int step = d_band.samples_in(signal_band::block_symbols);
     for (int at = 0; at + 2 * step <= residual.count; at += step)
-        if (is_missing(residual.part(at, 2 * step), 4))
+        if (is_missing(residual.part(at, 2 * step), deviations))
             return true;
     return false;
 }

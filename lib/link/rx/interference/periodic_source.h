@@ -17,8 +17,9 @@ namespace gr::uep {
  * or the clock leaves a multiple of the shape or of its slope there, so regressing on those two
  * measures both, and a drift_tracker follows each. An error in the shape shows when the residual is
  * folded over the cycle; the fold's FFT corrects every harmonic at once. The shape is read from a
- * table, so the cost does not grow with the number of harmonics. While fold after fold errs the
- * same way, as when a PWM lamp is being dimmed, the folds shorten and the corrections grow.
+ * table, so the cost does not grow with the number of harmonics. A harmonic that has plainly
+ * changed, as when a PWM lamp is being dimmed, takes a larger step than noise would allow the
+ * others.
  *
  * Harmonics past half the sample rate are learnt too, as the aliases that an input with no
  * anti-alias filter has of them, if they stand out of the noise and fall on no lower one.
@@ -40,15 +41,15 @@ public:
 
     // The steps of a fit to a whole window. Each updates the residual to match.
     //! A first shape, without the harmonics that look like another lamp's lines.
-    void sketch(const sample_span& residual);
+    void fit_first_shape(const sample_span& residual);
     //! Lets it learn every harmonic that a window of this length tells from the lower ones.
     void choose_harmonics(int window);
     /*!
      * Notes which harmonics the window can barely tell from those of a lamp of higher frequency.
-     * They are left out of the clock. If refit_shape() is called here just after it is called for
-     * that lamp, and then for that lamp again, each such pair is solved exactly.
+     * If refit_shape() is called here just after it is called for that lamp, and then for that lamp
+     * again, each such pair is solved exactly. Returns whether there are any.
      */
-    bool yield_to(const periodic_source* higher, size_t count, int window);
+    bool note_overlaps(const periodic_source* higher, size_t count, int window);
     void refit_shape(const sample_span& residual);
     void refit_clock(const sample_span& residual);
 
@@ -64,7 +65,8 @@ private:
         float value;
         float slope; //!< a symbol, of the harmonics that stand out of the noise
     };
-    struct misfit {
+    //! A residual, regressed on the shape and its slope.
+    struct regression {
         double gain;
         double gain_variance;
         double lateness; //!< in symbols, times the gain
@@ -79,13 +81,12 @@ private:
     double symbols_to(double sample) const;
     void move_to(double sample);
 
-    misfit measure(const sample_span& residual);
+    regression measure(const sample_span& residual);
     void fold(const sample_span& residual, const float* weights);
+    void learn_shape(const sample_span& residual, double noise);
     bool is_moving(const std::complex<double>* lines, double noise);
     void reshape(double step, double noise, bool jointly);
     void fit_harmonics(const sample_span& residual);
-
-    void bound_doubtful_harmonics();
     void tabulate();
 
     double d_frequency;
@@ -97,7 +98,7 @@ private:
 
     int d_table_bits;
     std::vector<std::complex<double>> d_harmonics;
-    std::vector<float> d_learning_rates; //!< by harmonic; 0 where it falls on a lower one
+    std::vector<bool> d_is_learnt; //!< by harmonic; not where it falls on a lower one
     std::vector<float> d_overlaps; //!< by harmonic; its squared correlation with another lamp's
     double d_harmonic_variance = 0;
     std::vector<entry> d_table;
@@ -110,7 +111,7 @@ private:
     int64_t d_learnt_samples;
     bool d_shape_changing = true;
     std::vector<std::complex<double>> d_last_errors; //!< of the harmonics in the signal's band
-    int d_haste = 0; //!< how many times the fold is halved, while the shape is on the move
+    int d_quick_folds_left = 0;
     std::vector<float> d_values;
     std::vector<float> d_slopes;
     std::vector<float> d_rest;

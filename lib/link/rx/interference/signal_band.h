@@ -26,7 +26,7 @@ struct sample_span {
 template <class Term>
 double sum_over(int count, Term term)
 {
-    constexpr int lanes = 16;
+    constexpr int lanes = 16; // floats in the widest vector
     std::array<float, lanes> sums{};
     int i = 0;
     for (; i + lanes <= count; i += lanes)
@@ -71,37 +71,28 @@ public:
     double weight(double frequency) const
     {
         const double f = alias_of(frequency) * d_samples_per_symbol;
-        const double angle = M_PI * f + 1e-12;
-        // The nulls are filled a little, since the clock looks at half symbols too.
-        const double passed = std::max(std::sin(angle) * std::sin(angle), f > 0.5 ? 0.2 : 0.0);
-        return passed / (angle * angle) * f * f / (f * f + baseline_corner * baseline_corner);
+        // The matched filter's sinc^2(f), times f^2 / (f^2 + corner^2).
+        const double sine = std::sin(M_PI * f) / M_PI;
+        return sine * sine / (f * f + baseline_corner * baseline_corner);
     }
 
-    //! The variance of the means over each symbol's length, and a little of their halves'.
+    //! The variance of the means over each symbol's length.
     double power(const float* samples, int count) const
     {
         const int width = samples_in(1);
-        const int half = width / 2;
         const int symbols = count / width;
         const float reference = samples[0];
         double sum = 0;
         double squares = 0;
-        double tilts = 0;
         for (const float* x = samples; x != samples + static_cast<std::ptrdiff_t>(symbols) * width;
              x += width) {
-            float early = 0;
-            float late = 0;
-            for (int k = 0; k < half; ++k) {
-                early += x[k] - reference;
-                late += x[width - half + k] - reference;
-            }
-            const double total = early + late + (width % 2 != 0 ? x[half] - reference : 0);
+            float total = 0;
+            for (int k = 0; k < width; ++k)
+                total += x[k] - reference;
             sum += total;
-            squares += total * total;
-            tilts += static_cast<double>(early - late) * (early - late);
+            squares += static_cast<double>(total) * total;
         }
-        const double spread =
-            symbols > 1 ? (squares - sum * sum / symbols + tilts / 20) / (symbols - 1) : 0;
+        const double spread = symbols > 1 ? (squares - sum * sum / symbols) / (symbols - 1) : 0;
         return std::max(spread / (width * width), least_power);
     }
 
@@ -116,11 +107,25 @@ public:
         return std::exp(sum / blocks);
     }
 
+    /*!
+     * The variance of white noise that would disturb as much as these samples, which have no mean.
+     * Our own signal, while it is not subtracted, is noise that crowds into the band.
+     */
+    double equivalent_noise(const float* samples, int count) const
+    {
+        return std::max(dot(samples, samples, count) / count,
+                        power(samples, count) * samples_in(1));
+    }
+
+    //! Lamps are tracked in blocks of this many: under a slot, yet enough to measure a power to
+    //! 25%.
     static constexpr int block_symbols = 32;
+    //! In input units squared. It keeps the logarithm of silence finite, and fits a float.
     static constexpr double least_power = 1e-36;
 
 private:
-    static constexpr double baseline_corner = 1.0 / 70; // cycles a symbol; about that of a block
+    //! Cycles a symbol, under which the baseline follows a line; about half a cycle in a block.
+    static constexpr double baseline_corner = 1.0 / 70;
 
     double d_samples_per_symbol;
 };

@@ -1,31 +1,52 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "header_search.h"
 
+#include "link/rx/estimate/numerics.h"
 #include "link/rx/estimate/small_solver.h"
 
 #include <cstring>
-#include <numeric>
 
 namespace gr::uep {
 namespace {
 
+// The phases tried in a symbol. The worst is then an eighth off, which costs the match about 1 dB.
 constexpr int cells_a_symbol = 4;
 constexpr int sync_length = air_format::sync_length;
-constexpr int mean_reach = 4 * cells_a_symbol; // on each side of a symbol
-constexpr int margin = 4 * cells_a_symbol;     // around a header, for its rate and the equaliser
-constexpr int header_cells = (air_format::header_length + 2) * cells_a_symbol + margin;
-constexpr int batch_cells = 256 * cells_a_symbol;
-constexpr std::array<double, 5> coarse_rates{ 1, 0.987, 1.013, 0.974, 1.026 };
-constexpr double rate_step = 0.004;
-constexpr int rate_steps = 8; // each way
 
+// In cells.
+// The local mean takes this on each side of a symbol: past a header's runs, yet quick beside hum.
+constexpr int mean_reach = 4 * cells_a_symbol;
+constexpr int margin = 4 * cells_a_symbol; // around a header, for its rate and the equaliser
+constexpr int header_cells = (air_format::header_length + 2) * cells_a_symbol + margin;
+constexpr int batch_cells = 256 * cells_a_symbol; // searched at once; they stay in the first cache
+
+// Times the stated period. Between two, the sync word's ends lie under a sixth of a symbol off.
+constexpr std::array<double, 5> coarse_rates{ 1, 0.987, 1.013, 0.974, 1.026 };
+// The same for a whole header, whose ends then lie a tenth off. So many steps each way reach 3.2%.
+constexpr double rate_step = 0.004;
+constexpr int rate_steps = 8;
+constexpr int fine_rate_steps = 2;         // each way, while the header's place is refined too
+constexpr double stated_rate_bonus = 1.02; // times its score, since most clocks are right
+
+// Squared correlations, under which a peak is not worth a closer look. A header correlates by 0.5
+// at about -2 dB, and noise with the sync word has a deviation of 0.14.
 constexpr float least_sync_match = 0.5F * 0.5F;
 constexpr double least_header_match = 0.5 * 0.5;
 constexpr double least_foreign_sync_match = 0.6 * 0.6;
+
 // In nats.
-constexpr double least_presence = 25;
-constexpr double least_foreign_presence = least_presence + 22;
-constexpr double surely_foreign = -7;
+constexpr double least_presence = 25; // noise gives it less than once in 1e9 symbols
+constexpr double least_foreign_presence = least_presence + 22; // ln(6^12), for the choice of ids
+constexpr double surely_foreign = -7; // our own id falls so low once in a thousand
+
+constexpr double equaliser_loading = 1.02; // times the diagonal; bounds the taps
+constexpr double least_unexplained = 0.01; // of the variance; caps the evidence of a clean signal
+// Times the noise that the likeliest id leaves, which has fitted some of it.
+constexpr double overfit_margin = 1.15;
+// The least match of a link id, over the sync word's. With less, the light ended after the sync
+// word.
+constexpr double least_lit_share = 1.0 / 3;
+constexpr double sum_rounding = 1e-12; // of a running sum of doubles, with room to spare
 
 //! The three ways to light the first of a group's four symbols; their negatives are the others.
 std::array<double, 3> group_matches(const double* y)
@@ -66,11 +87,6 @@ double any_id_likelihood(const double* y, double scale)
     return total;
 }
 
-double inner(const double* a, const double* b, int count)
-{
-    return std::inner_product(a, a + count, b, 0.0);
-}
-
 } // namespace
 
 header_search::header_search(const air_format& format, double samples_per_symbol)
@@ -106,7 +122,7 @@ void header_search::filter(const sample_history& samples, double start, int cell
 void header_search::correlate(int count)
 {
     using four = float __attribute__((vector_size(16)));
-    constexpr int together = 4;
+    constexpr int together = 4; // sums in flight, to hide the latency of an addition
     constexpr int group = 4 * together;
     d_match.assign(margin + count + 2 * group, 0);
     for (const double rate : coarse_rates) {
@@ -142,7 +158,7 @@ void header_search::correlate(int count)
         d_sums[i + cells_a_symbol] = d_sums[i] + static_cast<double>(d_filtered[i]) * d_filtered[i];
     for (int at = margin - cells_a_symbol; at < margin + count + cells_a_symbol; ++at) {
         const double until = d_sums[at + sync_length * cells_a_symbol];
-        const double energy = until - d_sums[at] + 1e-12 * until + 1e-60;
+        const double energy = until - d_sums[at] + sum_rounding * until + tiny_power;
         d_match[at] = static_cast<float>(static_cast<double>(d_match[at]) * d_match[at] /
                                          (sync_length * energy));
     }
@@ -168,8 +184,8 @@ header_search::placement header_search::best_placement(double middle, Score scor
     const auto attempt = [&](const placement& where) {
         symbols y; // NOLINT(*-member-init)
         read(where, y);
-        // Most clocks are right, so another rate has to do a little better.
-        if (const double merit = score(y.data() + 1) * (where.rate == 1 ? 1.02 : 1); merit > most) {
+        if (const double merit = score(y.data() + 1) * (where.rate == 1 ? stated_rate_bonus : 1);
+            merit > most) {
             most = merit;
             best = where;
         }
@@ -178,8 +194,8 @@ header_search::placement header_search::best_placement(double middle, Score scor
         attempt({ middle, 1 + step * rate_step });
     // The header's middle is placed best, so turn about that.
     const placement coarse = best;
-    for (int step = -2; step <= 2; ++step)
-        for (const double shift : { -1.0, -0.5, 0.0, 0.5, 1.0 }) {
+    for (int step = -fine_rate_steps; step <= fine_rate_steps; ++step)
+        for (const double shift : { -1.0, -0.5, 0.0, 0.5, 1.0 }) { // cells
             const double rate = 1 + (std::round((coarse.rate - 1) / rate_step) + step) * rate_step;
             const double turn = (rate - coarse.rate) * cells_a_symbol * sync_length / 2;
             attempt({ middle + shift - turn, rate });
@@ -192,14 +208,14 @@ std::optional<header_sighting> header_search::judge(const placement& where, bool
     symbols y; // NOLINT(*-member-init)
     read(where, y);
     square_matrix<3> gram{};
-    std::array<double, 3> pull{};
+    std::array<double, 3> correlation{};
     for (size_t row = 0; row < 3; ++row) {
         for (size_t column = 0; column < 3; ++column)
             gram[row][column] =
-                inner(&y[row], &y[column], sync_length) * (row == column ? 1.02 : 1);
-        pull[row] = inner(&y[row], d_signs.data(), sync_length);
+                inner(&y[row], &y[column], sync_length) * (row == column ? equaliser_loading : 1);
+        correlation[row] = inner(&y[row], d_signs.data(), sync_length);
     }
-    const auto taps = solve(gram, pull);
+    const auto taps = solve(gram, correlation);
     std::array<double, length> equalised{};
     for (int i = 0; i < length; ++i)
         equalised[i] = inner(&y[i], taps.data(), 3);
@@ -208,23 +224,23 @@ std::optional<header_sighting> header_search::judge(const placement& where, bool
     const auto [id, id_match] = best_id(heard);
     const double own_match = inner(heard, &d_signs[sync_length], air_format::id_length);
     const double sync_match = inner(equalised.data(), d_signs.data(), sync_length);
-    const double energy = inner(equalised.data(), equalised.data(), length) + 1e-9;
+    const double energy = inner(equalised.data(), equalised.data(), length) + tiny;
     const auto unexplained = [&](double match) {
         return std::max(1 - (sync_match + match) * std::abs(sync_match + match) / (length * energy),
-                        0.01);
+                        least_unexplained);
     };
     const double presence = -length / 2.0 * std::log(unexplained(as_ours ? own_match : id_match));
-    // Amplitude over variance. The likeliest id fits some of the noise, which the margin gives
-    // back.
-    const double scale = (sync_match + id_match) / (1.15 * unexplained(id_match) * energy);
+    // Amplitude over variance.
+    const double scale =
+        (sync_match + id_match) / (overfit_margin * unexplained(id_match) * energy);
     const double own_id = scale * own_match - any_id_likelihood(heard, scale);
-    const bool lit = id_match > sync_match / 3;
+    const bool lit = id_match > least_lit_share * sync_match;
     if (as_ours ? !(presence > least_presence && own_id > 0)
                 : !(presence > least_foreign_presence && own_id < surely_foreign && lit))
         return {};
     const double step = cells_a_symbol * where.rate;
-    return header_sighting{ where.middle - sync_length / 2.0 * step, step, pull[1] < 0 ? -1 : 1,
-                            own_id, id };
+    return header_sighting{ where.middle - sync_length / 2.0 * step, step,
+                            correlation[1] < 0 ? -1 : 1, own_id, id };
 }
 
 std::optional<header_sighting> header_search::examine(int cell) const
@@ -232,7 +248,7 @@ std::optional<header_sighting> header_search::examine(int cell) const
     const double middle = cell + sync_length * cells_a_symbol / 2.0;
     const auto own_score = [&](const double* y) {
         const double match = inner(y, d_signs.data(), length);
-        return match * match / (length * inner(y, y, length) + 1e-60);
+        return match * match / (length * inner(y, y, length) + tiny_power);
     };
     // Nearly every peak is chance, and a glance at the link id shows it.
     double glance = 0;

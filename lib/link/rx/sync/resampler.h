@@ -47,10 +47,13 @@ public:
         d_last = last;
     }
 
-    static bool is_usable(float sample) { return std::abs(sample) < 1e15F; }
+    static bool is_usable(float sample) { return std::abs(sample) < most_sample; }
 
 private:
+    //! Halving more than this still leaves six, enough for the clock and for most lamps' edges.
     static constexpr double most_samples_per_symbol = 12;
+    //! In input units. Sums of its square still fit a float.
+    static constexpr float most_sample = 1e15F;
 
     int64_t d_ratio;
     int64_t d_taken = 0;

@@ -27,7 +27,8 @@ public:
         if (d_doubtful) {
             const double frames = (seen.start - d_doubtful->start) / (seen.period * d_frame_length);
             const double whole = std::round(frames);
-            if (whole >= 1 && whole <= most_frames_apart && std::abs(frames / whole - 1) < 0.01) {
+            if (whole >= 1 && whole <= most_frames_apart &&
+                std::abs(frames / whole - 1) < rate_tolerance) {
                 total += d_doubtful->own_id;
                 earliest = whole == 1 ? *d_doubtful : seen;
                 // Two headers give the rate far better than one.
@@ -48,13 +49,13 @@ public:
         d_doubtful.reset();
         const double gap = (seen.start - d_foreign.start) / seen.period;
         const bool same = d_foreign_count > 0 && gap < most_frames_apart * longest_frame &&
-                          popcount(seen.id ^ d_foreign.id) <= air_format::id_length / 4;
-        if (same && gap < longest_frame / 2)
-            return d_foreign_count >=
-                   3; // too soon for a header: a repeated word that resembles one
-        d_foreign_count = same ? std::min(d_foreign_count + 1, 3) : 1;
-        d_foreign = seen;
-        return d_foreign_count >= 3;
+                          popcount(seen.id ^ d_foreign.id) <= most_id_errors;
+        // A sighting too soon for a header is a repeated word that resembles one.
+        if (!same || gap >= longest_frame / 2) {
+            d_foreign_count = same ? std::min(d_foreign_count + 1, foreign_headers) : 1;
+            d_foreign = seen;
+        }
+        return d_foreign_count == foreign_headers;
     }
 
     //! The sample after which another codebook no longer counts as heard.
@@ -65,7 +66,14 @@ public:
 
 private:
     static constexpr double certain = 13; // nats; another id gets there once in exp(13)
+    //! Two headers belong together if no further apart; a weak link misses several in a row.
     static constexpr double most_frames_apart = 8;
+    //! Of the period. A single header gives it to about 0.3%.
+    static constexpr double rate_tolerance = 0.01;
+    //! Bits in which two readings of one id may differ; unrelated ids differ in twice as many.
+    static constexpr int most_id_errors = air_format::id_length / 4;
+    //! In a row. One or two may be ours, spoilt.
+    static constexpr int foreign_headers = 3;
     static constexpr double longest_frame = air_format::longest_frame;
 
     int d_frame_length;

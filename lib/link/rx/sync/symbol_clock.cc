@@ -1,24 +1,29 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "symbol_clock.h"
 
+#include "link/air_format.h"
+
 #include <algorithm>
 #include <cmath>
 
 namespace gr::uep {
 namespace {
 
-// How well the search places a header: its middle in symbols, and its rate.
-constexpr double header_middle = 48;
-constexpr double found_time_deviation = 0.15;
-constexpr double found_rate_deviation = 0.003;
-constexpr double most_rate_error = 0.05;
+constexpr double header_middle = air_format::header_length / 2.0; // symbols; it is placed best
+// How well the search places a weak header: about half of its steps in time and in rate.
+constexpr double found_time_deviation = 0.15;  // symbols
+constexpr double found_rate_deviation = 0.003; // of the period
+constexpr double most_rate_error = 0.05; // of the period; past the search's 3.2%, it has run away
 constexpr double least_deviation = 0.01; // symbols; the edges of real pulses are not ideal
+constexpr double most_lateness = 0.7;    // symbols; the tilt tells of little more than half of one
+// A tilt's variance over a symbol's: it is the difference of two means of half as many samples.
+constexpr double tilt_noise = 4;
 
 } // namespace
 
 symbol_clock::symbol_clock(double start, double period, double nominal)
     : d_nominal(nominal),
-      d_time(clock_wanders,
+      d_time(clock_models,
              { (start + header_middle * period) / nominal,
                found_time_deviation * found_time_deviation, period / nominal,
                found_rate_deviation * found_rate_deviation }),
@@ -54,8 +59,8 @@ void symbol_clock::correct(const observation& seen)
         return;
     match -= tilts * bends / used;
     const double scatter = (squares - tilts * tilts / used - match * match / energy) / used;
-    const double variance = std::max(scatter, 4 * seen.noise) * energy / (slope * slope);
-    const double lateness = std::clamp(match / slope, -0.7, 0.7);
+    const double variance = std::max(scatter, tilt_noise * seen.noise) * energy / (slope * slope);
+    const double lateness = std::clamp(match / slope, -most_lateness, most_lateness);
 
     const double middle = seen.count / 2.0;
     drift_tracker moved = d_time;

@@ -16,15 +16,15 @@ from gnuradio import gr
 from ...code.codebook import Codebook
 from ...errors import InputError
 from ...files.loading import load, presets
-from ...recordings import Recording, likely_readings
-from ...recordings.samples import Samples, first, in_memory
+from ...recordings import likely_readings
+from ...recordings.samples import Recording, Samples, first, in_memory
 from ...running import keep_alive
 from ...uep_python import LONGEST_FRAME
 from ..chunks import ChunkSink
 from ..devices import Tuning
 from ..devices.watchdog import tap_device, watching
-from ..lanes import CLEARLY_BETTER_DB, Event, Lane
 from ..receiving import Listener, check_channel, open_input
+from ..selection import CLEARLY_BETTER_DB, Branch, Event
 from .search import Place, Search, Sighting, hush, true_rate
 
 DEVICE_SECONDS = 3.0
@@ -61,7 +61,7 @@ class Finding:
     """The part that was measured, in memory, at the rate that was taken."""
     listener: Listener
     """With the settings that work, if a lamp was found."""
-    lane: Lane = field(default_factory=Lane)
+    branch: Branch = field(default_factory=Branch)
     events: list[Event] = field(default_factory=list)
     symbol_rate: float | None = None
     """As measured. None if no lamp was found."""
@@ -130,27 +130,27 @@ def _excerpts(reading: Recording, samp_rate: float, count: float) -> Iterator[tu
 
 def _measure(found: Finding, place: Place, given_tone: float | None) -> Finding:
     """Runs the receiver over the whole excerpt."""
-    lane, rate, tone = place.lane, found.listener.symbol_rate, place.tone
-    is_complex = found.excerpt.is_complex or lane.channel is None
+    branch, rate, tone = place.branch, found.listener.symbol_rate, place.tone
+    is_complex = found.excerpt.is_complex or branch.channel is None
     if tone is not None and is_complex and abs(tone) < rate / 4:
-        lane, tone = replace(lane, part="envelope"), None
+        branch, tone = replace(branch, part="envelope"), None
     tone = tone and _round_tone(tone, given_tone, rate)
     assert found.excerpt.samp_rate
     room = found.excerpt.samp_rate / 2 - abs(tone or 0) - 0.75 * rate
     narrowed = max(float(f"{0.9 * room:.2g}"), 0) if tone and room <= rate / 2 else None
     listener = replace(found.listener, subcarrier=tone, max_offset=narrowed)
     try:
-        events = list(listener.play(found.excerpt, [lane], None, hush))
+        events = list(listener.play(found.excerpt, [branch], None, hush))
     except InputError:  # the tone does not fit
         return found
-    return replace(found, listener=listener, lane=lane, events=events)
+    return replace(found, listener=listener, branch=branch, events=events)
 
 
 def _distinct(places: Iterable[Place], symbol_rate: float) -> list[Place]:
     """The simplest first, and without the lines that are sidebands of a stronger one."""
     kept: list[Place] = []
     for place in places:
-        tones = [k.tone for k in kept if k.lane == place.lane and k.tone is not None]
+        tones = [k.tone for k in kept if k.branch == place.branch and k.tone is not None]
         if place.tone is None or all(abs(place.tone - t) > _SIDEBANDS * symbol_rate for t in tones):
             kept.append(place)
     return sorted(kept, key=lambda place: place.tone is not None)
@@ -168,7 +168,7 @@ def _follow_up(found: Finding, search: Search, seen: Sighting, hints: Hints) -> 
         found = replace(found, excerpt=replace(found.excerpt, samp_rate=scale))
         search, scale = Search(found.samples, scale, hints.channel, hints.part), scale / samp_rate
         tone = seen.place.tone and seen.place.tone * scale
-        seen = Sighting(Place(seen.place.lane, tone), seen.symbol_rate * scale, seen.is_ours)
+        seen = Sighting(Place(seen.place.branch, tone), seen.symbol_rate * scale, seen.is_ours)
     found = replace(found, listener=replace(found.listener, symbol_rate=nominal))
     best = sighted = _measure(found, seen.place, hints.subcarrier)
     obeyed = hints.subcarrier and best.listener.subcarrier == hints.subcarrier
@@ -256,7 +256,7 @@ def with_input_measured(found: Finding) -> Finding:
     if found.symbol_rate:
         return found
     loudest = int(np.argmax(np.nan_to_num(found.samples[: 1 << 16]).real.std(axis=0, dtype="f8")))
-    return _measure(found, Place(Lane(loudest)), None)
+    return _measure(found, Place(Branch(loudest)), None)
 
 
 def record(target: str, hints: Hints, tuning: Tuning, seconds: float) -> Recording:

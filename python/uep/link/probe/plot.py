@@ -22,7 +22,7 @@ _SPECTRUM_SIZE = 4096
 
 
 def _column(found: Finding) -> Samples:
-    samples, channel = found.samples, found.lane.channel
+    samples, channel = found.samples, found.branch.channel
     column = samples[:, 0] + 1j * samples[:, 1] if channel is None else samples[:, channel]
     return np.where(np.abs(column) < 1e15, column, 0)
 
@@ -82,7 +82,7 @@ def _cleaned(found: Finding, symbol_rate: float) -> tuple[Samples, float]:
 
     start = _steady_time(found)
     end = start + _EYE_FRAMES * LONGEST_FRAME / symbol_rate
-    list(found.listener.play(found.excerpt, [found.lane], end, tap))
+    list(found.listener.play(found.excerpt, [found.branch], end, tap))
     return np.array(sink.data()[int(start * rates[0]) :]), rates[0] / symbol_rate
 
 

@@ -12,7 +12,7 @@ from ...code.link_rules import LinkRules
 from ...code.spec import Targets
 from ...design.union_bound import UnionBound
 from ...units import metric
-from ..lanes import Event
+from ..selection import Event
 from . import Finding, Hints
 
 MARGIN_LOSS = 1e-3
@@ -105,7 +105,7 @@ def _advice(found: Finding, hints: Hints, conditions: Conditions, weak: list[str
         )
     if tone and tone < 0 and tone != hints.subcarrier:
         advice.append("the tone is below the centre: if it was sent above, I and Q are swapped")
-    if found.lane.part == "envelope":
+    if found.branch.part == "envelope":
         advice.append(
             "the tone is at the centre, where a radio has a line of its own: tune a little off"
         )
@@ -130,18 +130,20 @@ def report(found: Finding, hints: Hints, asked: str) -> dict[str, Any]:
     weak = [name for name, margin in margins.items() if margin is not None and margin < 0]
     rate, nominal = found.symbol_rate, found.listener.symbol_rate
     is_known = bool(found.reading.rate_given(hints.samp_rate))
-    is_complex = found.excerpt.is_complex or found.lane.channel is None
+    is_complex = found.excerpt.is_complex or found.branch.channel is None
     seconds = len(found.samples) / samp_rate
     return {
         "found": bool(rate),
-        "format": "iq-wav" if rate and found.lane.channel is None else found.reading.format,
+        "format": "iq-wav" if rate and found.branch.channel is None else found.reading.format,
         "channels": found.reading.channels,
         "samp_rate": samp_rate if is_known or rate else None,
         "samp_rate_is_known": is_known,
         "from": found.excerpt.start if rate else found.reading.start,
         "to": found.excerpt.start + seconds,
-        "channel": found.lane.channel if rate else None,
-        "part": found.lane.part if rate and is_complex and not found.listener.subcarrier else None,
+        "channel": found.branch.channel if rate else None,
+        "part": found.branch.part
+        if rate and is_complex and not found.listener.subcarrier
+        else None,
         "subcarrier": found.listener.subcarrier,
         "symbol_rate": rate and nominal,
         "clock_ppm": round(1e6 * (nominal / rate - 1)) if rate and locked and is_known else None,

@@ -28,7 +28,7 @@ from ...code.codebook import Codebook
 from ...recordings.samples import Samples
 from ...running import Mailbox, run
 from ..chunks import ChunkSource
-from ..lanes import Lane, lanes_of
+from ..selection import Branch, branches_of
 from .clock_line import clock_evidence, clock_rate
 
 _STEP = 1.05
@@ -51,7 +51,7 @@ View = Callable[[float], tuple[Samples, float] | None]
 
 @dataclass(frozen=True)
 class Place:
-    lane: Lane
+    branch: Branch
     tone: float | None = None
     """In Hz. It may be 0."""
 
@@ -211,21 +211,23 @@ class Search:
         return self._signals[channel]
 
     def _view(self, place: Place) -> View:
-        signal = self._signal(place.lane.channel)
+        signal = self._signal(place.branch.channel)
         if place.tone is None:
-            return partial(signal.baseband, place.lane.part)
+            return partial(signal.baseband, place.branch.part)
         return partial(signal.envelope, place.tone)
 
     def _tone_places(self) -> Iterator[Place]:
-        for lane in lanes_of(*self._form, True, self._channel, None):
-            yield from (Place(lane, tone) for tone in self._signal(lane.channel).tones())
+        for branch in branches_of(*self._form, True, self._channel, None):
+            yield from (Place(branch, tone) for tone in self._signal(branch.channel).tones())
 
     def places(self, tone: float | None = None) -> Iterator[Place]:
         """Wherever the light may be, the likeliest first. `tone` is the user's guess."""
         if tone:
-            yield from (Place(n, tone) for n in lanes_of(*self._form, True, self._channel, None))
-        lanes = lanes_of(*self._form, False, self._channel, self._part)
-        plain = [Place(n) if n.part != "envelope" else Place(Lane(n.channel), 0.0) for n in lanes]
+            yield from (Place(n, tone) for n in branches_of(*self._form, True, self._channel, None))
+        branches = branches_of(*self._form, False, self._channel, self._part)
+        plain = [
+            Place(n) if n.part != "envelope" else Place(Branch(n.channel), 0.0) for n in branches
+        ]
         if self._form[1] and not self._part:  # a radio's samples are likelier to hold a tone
             tones = list(self._tone_places())
             is_centred = not tones or not tones[0].tone
@@ -246,7 +248,7 @@ class Search:
         if not (view := self._view(place)(rates[0])):
             return {}
         light, samp_rate = view
-        rounding = self._signal(place.lane.channel).rounding
+        rounding = self._signal(place.branch.channel).rounding
         return {
             loudest: _Trial(place, loudest, rates, window.copy(), samp_rate)
             for loudest, window in zip(
