@@ -7,7 +7,7 @@ import soundfile
 from gnuradio import uep
 from light import SAMP_RATE, SPS, ids_of, is_subsequence, receive
 from scipy import signal
-from support import cli, messages_in
+from support import cli_here, messages_in
 
 
 @pytest.mark.parametrize(("polarity", "hum", "ppm"), [(1, 100, 200), (-1, 120, -200)])
@@ -15,14 +15,15 @@ def test_ten_thousand_commands_through_a_hostile_wav(v2x45, polarity, hum, ppm):
     sent = light.commands(v2x45, 10_000, hum)
     samples = light.hostile(light.lamp(v2x45, sent), hum, polarity, hum, ppm)
     soundfile.write("air.wav", 0.037 * samples, SAMP_RATE, "PCM_16")
-    heard = messages_in(cli("rx --code v2x45 --symbol-rate 6000 --from air.wav").stdout)
+    heard = messages_in(cli_here("rx --code v2x45 --symbol-rate 6000 --from air.wav").stdout)
     assert is_subsequence(heard, map(v2x45.name_of, sent))
     assert len(heard) >= 9_990
 
 
 @pytest.mark.parametrize("kind", ["noise", "darkness", "steady", "hum", "idle"])
-def test_no_command_from_ten_million_symbols_of_nothing(v2x45, kind):
-    count, rng = 20_000_000, np.random.default_rng(1)
+@pytest.mark.parametrize("symbols", [300_000, pytest.param(10_000_000, marks=pytest.mark.slow)])
+def test_no_command_from_a_long_time_of_nothing(v2x45, kind, symbols):
+    count, rng = 2 * symbols, np.random.default_rng(1)
     period = {
         "hum": np.sin(np.arange(120) * 2 * np.pi / 120),
         "steady": [0.7],
@@ -32,7 +33,7 @@ def test_no_command_from_ten_million_symbols_of_nothing(v2x45, kind):
     if kind in ("noise", "idle"):
         samples += oracles.sigma(9) * 2**0.5 * rng.standard_normal(len(samples), np.float32)
     samples.tofile("air.f32")
-    done = cli("rx --code v2x45 --samp-rate 12000 --symbol-rate 6000 --from air.f32")
+    done = cli_here("rx --code v2x45 --samp-rate 12000 --symbol-rate 6000 --from air.f32")
     assert done.stdout == ""
     assert ("locked" in done.stderr) == (kind == "idle")
 

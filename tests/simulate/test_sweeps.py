@@ -69,6 +69,7 @@ def test_ctrl_c_twice_ends_a_sweep_cleanly():
     assert len(rows("a.csv")) == 6
 
 
+@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_counts(local_run):
     quiet = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", "cluster.json"]
     with ExitStack() as stack:
