@@ -80,12 +80,12 @@ line_spectrum::line_spectrum(const float* samples, int count, const signal_band&
     }
 }
 
-bool line_spectrum::has_line_at(double bin, double tolerance) const
+const line_spectrum::line* line_spectrum::line_at(double bin, double tolerance) const
 {
     const auto next = std::partition_point(d_lines.begin(), d_lines.end(), [&](const line& other) {
         return other.bin < bin - tolerance;
     });
-    return next != d_lines.end() && next->bin < bin + tolerance;
+    return next != d_lines.end() && next->bin < bin + tolerance ? &*next : nullptr;
 }
 
 int line_spectrum::harmonic_number(const line& strongest) const
@@ -95,14 +95,18 @@ int line_spectrum::harmonic_number(const line& strongest) const
         const double spacing = strongest.bin / m;
         int tried = 0;
         int found = 0;
+        double beside = 0;
         // Harmonics that share a factor with m would be there for a higher fundamental too.
         for (int k = 1; k <= checked_multiples * m && k * spacing < d_count / 2.0; ++k) {
             if (std::gcd(k, m) != 1)
                 continue;
             ++tried;
-            found += has_line_at(k * spacing, same_line + 0.5 * k / m * same_line) ? 1 : 0;
+            if (const line* other = line_at(k * spacing, same_line + 0.5 * k / m * same_line)) {
+                ++found;
+                beside = std::abs(k - m) <= 2 ? std::max(beside, other->power) : beside;
+            }
         }
-        if (found >= least_share_found * tried)
+        if (found >= least_share_found * tried && beside > strongest.power / stands_alone)
             return m;
     }
     return 1;

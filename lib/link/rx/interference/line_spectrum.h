@@ -16,8 +16,9 @@ namespace gr::uep {
  * of sinusoidal and damped sinusoidal signals", 2012, equation 43).
  *
  * The strongest line of narrow pulses may be any harmonic, so it counts as the m-th if most of the
- * first multiples of f / m are lines too. A line may also be two lamps' lines in one, so the
- * fundamental is the one that most harmonics agree on.
+ * first multiples of f / m are lines too, and those beside it are nearly as strong. Weak ones may
+ * be our own idle word's, which the lamp must not take in. A line may also be two lamps' lines in
+ * one, so the fundamental is the one that most harmonics agree on.
  */
 class line_spectrum
 {
@@ -31,6 +32,8 @@ public:
     //! A lamp is found only if the window holds this many of its cycles. Lines that lie closer
     //! together overlap, as the Hann window makes each four bins wide.
     static constexpr double least_cycles = 5.5;
+    //! Times the power of the four beside it: no harmonic of one lamp is so much stronger.
+    static constexpr double stands_alone = 9;
 
 private:
     struct line {
@@ -40,7 +43,7 @@ private:
         bool certain;
     };
 
-    bool has_line_at(double bin, double tolerance) const;
+    const line* line_at(double bin, double tolerance) const;
     int harmonic_number(const line& strongest) const;
     double agreed_spacing(double spacing) const;
 

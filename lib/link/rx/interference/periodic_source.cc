@@ -2,6 +2,7 @@
 #include "periodic_source.h"
 
 #include "core/bits.h"
+#include "line_spectrum.h"
 #include "link/rx/estimate/numerics.h"
 #include "real_fft.h"
 
@@ -42,8 +43,6 @@ constexpr double most_shape_step = 0.6;  // two lamps that share a harmonic must
 // Times the noise's power in a harmonic. Chance gives the first once in 3,000, the second in 1e6.
 constexpr double has_changed = 8;
 constexpr double standing_out = 14;
-// Times the power of the four beside it: no lamp's own harmonic is so much stronger.
-constexpr double stands_alone = 9;
 
 constexpr double flat_share = 0.75;     // of a window: the mean of its taper
 constexpr double overlap_bins = 1.3;    // the first null of the taper's transform
@@ -359,7 +358,7 @@ void periodic_source::fit_first_shape(const sample_span& residual)
     for (size_t k = 3; k + 2 < all.size(); ++k) {
         const double beside = std::max({ std::norm(all[k - 2]), std::norm(all[k - 1]),
                                          std::norm(all[k + 1]), std::norm(all[k + 2]) });
-        if (!is_aliased(k + 2) && std::norm(all[k]) > stands_alone * beside) {
+        if (!is_aliased(k + 2) && std::norm(all[k]) > line_spectrum::stands_alone * beside) {
             d_harmonics[k] = 0;
             d_is_learnt[k] = false;
         }

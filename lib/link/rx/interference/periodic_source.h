@@ -17,9 +17,8 @@ namespace gr::uep {
  * or the clock leaves a multiple of the shape or of its slope there, so regressing on those two
  * measures both, and a drift_tracker follows each. An error in the shape shows when the residual is
  * folded over the cycle; the fold's FFT corrects every harmonic at once. The shape is read from a
- * table, so the cost does not grow with the number of harmonics. A harmonic that has plainly
- * changed, as when a PWM lamp is being dimmed, takes a larger step than noise would allow the
- * others.
+ * table, so the cost does not grow with the number of harmonics. While fold after fold errs the
+ * same way, as when a PWM lamp is being dimmed, the folds shorten and the corrections grow.
  *
  * Harmonics past half the sample rate are learnt too, as the aliases that an input with no
  * anti-alias filter has of them, if they stand out of the noise and fall on no lower one.
