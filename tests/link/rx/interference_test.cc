@@ -15,6 +15,28 @@ double narrow_pulses(double frequency, double k)
     return sum;
 }
 
+constexpr int step = 1024; // samples
+
+//! Gives the canceller light(sample) and unit noise. Returns the power left in the last step.
+template <class Light>
+double cancel(interference_canceller& stage, int steps, Light light)
+{
+    std::mt19937_64 random(2);
+    std::normal_distribution<double> noise;
+    sample_history input(1 << 16);
+    sample_history cleaned(1 << 16);
+    for (int64_t first = 0; first < steps * step; first += step) {
+        float* next = input.append(step);
+        for (int64_t k = first; k < first + step; ++k)
+            *next++ = static_cast<float>(noise(random) + light(static_cast<double>(k)));
+        stage.clean(input, cleaned, first);
+        stage.explain_nothing(input);
+        stage.learn();
+    }
+    const float* last = cleaned.at(cleaned.end() - step);
+    return dot(last, last, step) / step;
+}
+
 } // namespace
 
 TEST_CASE("interference: the fundamental of narrow pulses, and none in noise")
@@ -30,25 +52,30 @@ TEST_CASE("interference: the fundamental of narrow pulses, and none in noise")
 
 TEST_CASE("interference: two lamps are predicted down to the noise, from the past alone")
 {
-    constexpr int step = 1024;
-    std::mt19937_64 random(2);
-    std::normal_distribution<double> noise;
     interference_canceller stage(8, 6000);
-    sample_history input(1 << 16);
-    sample_history cleaned(1 << 16);
-    double power = 0;
-    for (int64_t first = 0; first < 60 * step; first += step) {
-        float* next = input.append(step);
-        for (int64_t k = first; k < first + step; ++k) {
-            const auto t = static_cast<double>(k);
-            *next++ = static_cast<float>(noise(random) + 50 * narrow_pulses(0.0102, t) +
-                                         100 * std::sin(0.0131 * t));
-        }
-        stage.clean(input, cleaned, first);
-        power = dot(cleaned.at(first), cleaned.at(first), step) / step;
-        stage.explain_nothing(input);
-        stage.learn();
-    }
+    const auto lamps = [](double t) {
+        return 50 * narrow_pulses(0.0102, t) + 100 * std::sin(0.0131 * t);
+    };
+    CHECK(cancel(stage, 60, lamps) < 1.3);
     CHECK(stage.sources().size() == 2);
-    CHECK(power < 1.3);
+}
+
+TEST_CASE("interference: a steady lamp is seldom reviewed, and its folds grow long")
+{
+    constexpr int steps = 400;
+    interference_canceller stage(8, 6000);
+    cancel(stage, steps, [](double t) { return 20 * std::sin(0.1 * t); });
+    CHECK(stage.effort().searched < steps * step / 2);
+    CHECK(stage.effort().folds < steps * step / (8 * 512));
+}
+
+TEST_CASE("interference: light that never settles is fitted for only a share of the time")
+{
+    constexpr int steps = 800;
+    interference_canceller stage(8, 6000);
+    cancel(stage, steps, [](double t) {
+        return 20 * std::sin((0.1 + 0.37 * std::fmod(std::floor(t / 3000) * 0.618, 1)) * t);
+    });
+    CHECK(stage.effort().fitted > steps * step / 5);
+    CHECK(stage.effort().fitted < 2 * steps * step / 5);
 }

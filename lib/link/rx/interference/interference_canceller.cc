@@ -21,10 +21,9 @@ constexpr int busy_windows = 2;
 constexpr size_t most_sources = 6; // each costs time at every sample, and a fit their square
 
 // A lamp is left alone if its power in the band is under any of these shares.
-constexpr double least_share = 0.03;                 // of what else is there: it costs 0.1 dB
-constexpr double least_share_beside_own_light = 0.1; // the same, while that holds our own lines
-constexpr double least_share_of_own_power = 0.02;    // what the pulse model leaves of our light
-constexpr double least_share_of_strongest = 1e-7;    // the rounding errors of that lamp's table
+constexpr double least_share = 0.03;              // of what else is there: it costs 0.1 dB
+constexpr double least_share_of_own_power = 0.02; // what the pulse model leaves of our light
+constexpr double least_share_of_strongest = 1e-7; // the rounding errors of that lamp's table
 // Of a lamp's power, what its strongest line may hold: narrow pulses spread it over dozens.
 constexpr double least_share_in_one_line = 1.0 / 30;
 // Times our own power. Our idle word holds at most 62% of it, as headers take the rest of the time.
@@ -200,7 +199,7 @@ void interference_canceller::track(int count)
     d_scratch.assign(residual.samples, residual.samples + count);
     remove_mean(d_scratch.data(), count);
     for (periodic_source& source : d_sources)
-        source.track({ d_scratch.data(), first, count });
+        d_effort.folds += source.track({ d_scratch.data(), first, count }) ? 1 : 0;
 
     const auto faintest = std::min_element(
         d_sources.begin(), d_sources.end(),
@@ -229,8 +228,6 @@ double interference_canceller::least_power(const sample_span& residual,
 {
     const double rest = d_band.typical_power(residual.samples, residual.count);
     const double rounding = least_share_of_strongest * strongest_power(subtracted);
-    if (!own_light_removed(residual.first))
-        return std::max(least_share_beside_own_light * rest, rounding);
     return std::max({ least_share * rest, least_share_of_own_power * d_own_power, rounding });
 }
 
@@ -265,7 +262,7 @@ interference_canceller::outcome interference_canceller::review(int count)
     d_sources = std::move(fitted);
     for (size_t i = 0; i < kept.size() && d_sources.size() < most_sources; ++i)
         d_sources.push_back(std::move(kept[i]));
-    d_headers_to_check = own_light_removed(first) ? 0 : headers_to_check;
+    d_headers_to_check = d_explained_since <= first ? 0 : headers_to_check;
     d_faint_blocks = 0;
     d_recent_peak = d_band.power(d_scratch.data() + half, half);
     std::copy_n(d_scratch.begin(), count, d_residual.at(first));

@@ -28,12 +28,13 @@ public:
     int window() const { return d_window; }
     const std::vector<periodic_source>& sources() const { return d_sources; }
 
-    //! The samples in all the windows that reviews have searched for lines, and have fitted.
-    struct review_effort {
-        int64_t searched = 0;
-        int64_t fitted = 0;
+    //! The dear steps so far, by which a test can bound the time without a clock.
+    struct effort_spent {
+        int64_t searched = 0; //!< samples, in windows searched for lines
+        int64_t fitted = 0;   //!< and in those fitted
+        int64_t folds = 0;
     };
-    const review_effort& effort() const { return d_effort; }
+    const effort_spent& effort() const { return d_effort; }
 
     //! Brings `cleaned` up to date with `input`, and redoes it from `from`.
     void clean(const sample_history& input, sample_history& cleaned, int64_t from) const;
@@ -69,7 +70,6 @@ private:
     std::vector<periodic_source> fit(const sample_span& window) const;
     double least_power(const sample_span& residual,
                        const std::vector<periodic_source>& subtracted) const;
-    bool own_light_removed(int64_t since) const { return d_explained_since <= since; }
 
     signal_band d_band;
     int d_window;
@@ -80,13 +80,13 @@ private:
     sample_history d_foreign;   //!< the input less our own light
     sample_history d_residual;  //!< and less the sources too
 
-    int64_t d_explained_since = 0;
+    int64_t d_explained_since = 0; //!< from this sample on, our own light is out of d_foreign
     double d_own_power = 0;
     double d_recent_peak = 0;
     int64_t d_review_at;
     int d_review_length;
     double d_fit_allowance; //!< samples that reviews may fit; it bounds their share of the time
-    review_effort d_effort;
+    effort_spent d_effort;
     int d_faint_blocks = 0;
     std::vector<float> d_scratch;
 };

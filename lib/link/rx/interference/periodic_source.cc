@@ -44,8 +44,6 @@ constexpr double most_shape_step = 0.6;  // two lamps that share a harmonic must
 constexpr double has_changed = 8;
 constexpr double standing_out = 14;
 
-constexpr double flat_share = 0.75;     // of a window: the mean of its taper
-constexpr double overlap_bins = 1.3;    // the first null of the taper's transform
 constexpr double least_unshared = 0.02; // of a line's power; bounds the noise where two nearly meet
 
 // A clock is fitted to parts of two cycles each: at least one more than a line needs, and few
@@ -58,24 +56,12 @@ constexpr double clock_variance_margin = 4;
 constexpr double ridge = 1e-6;
 constexpr double most_table_value = 1e16; // input units; its square, summed, still fits a float
 
-//! A fit's weights: flat in the middle half. They keep other lamps' lines out of the harmonics.
-std::vector<float> taper_of(int count)
+//! The squared correlation, over a window, of two lines this many bins apart; 0 past its first
+//! null.
+double overlap_of(double bins)
 {
-    std::vector<float> taper(count, 1);
-    const int edge = count / 4;
-    for (int i = 0; i < edge; ++i) {
-        const float x = (static_cast<float>(i) + 0.5F) / static_cast<float>(edge);
-        taper[i] = taper[count - 1 - i] = x * x * (3 - 2 * x);
-    }
-    return taper;
-}
-
-//! The correlation, under that taper, of two lines this many bins apart.
-double taper_correlation(double bins)
-{
-    const double flat = flat_share * M_PI * bins + tiny;
-    const double edge = (1 - flat_share) * M_PI * bins;
-    return std::sin(flat) / flat * (1 - edge * edge / 10); // the edges' transform, to second order
+    const double angle = M_PI * bins + tiny;
+    return bins < 1 ? std::pow(std::sin(angle) / angle, 2) : 0;
 }
 
 } // namespace
@@ -204,11 +190,11 @@ periodic_source::regression periodic_source::measure(const sample_span& residual
     return { gain, noise * ss / determinant, lateness, noise * vv / determinant, noise };
 }
 
-void periodic_source::fold(const sample_span& residual, const float* weights)
+void periodic_source::fold(const sample_span& residual, float weight)
 {
     float* folded = d_folded.data();
     walk(residual.first, residual.count, [&](int i, size_t at, float share) {
-        const float sample = weights[i] * residual.samples[i];
+        const float sample = weight * residual.samples[i];
         folded[at] += sample - share * sample;
         folded[at + 1] += share * sample;
     });
@@ -346,8 +332,8 @@ void periodic_source::fit_harmonics(const sample_span& residual)
 {
     const int n = residual.count;
     remove_mean(residual.samples, n);
-    fold(residual, taper_of(n).data());
-    d_fold_weight = flat_share * n;
+    fold(residual, 1);
+    d_fold_weight = n;
     reshape(1, d_band.equivalent_noise(residual.samples, n) / d_fold_weight, true);
 }
 
@@ -376,8 +362,7 @@ bool periodic_source::note_overlaps(const periodic_source* higher, size_t count,
             bins = std::min(bins,
                             window * std::abs(std::remainder(static_cast<double>(k) * frequency(),
                                                              higher[i].frequency())));
-        d_overlaps[k] =
-            bins < overlap_bins ? static_cast<float>(std::pow(taper_correlation(bins), 2)) : 0;
+        d_overlaps[k] = static_cast<float>(overlap_of(bins));
         any = any || d_overlaps[k] > 0;
     }
     return any;
@@ -391,7 +376,7 @@ void periodic_source::refit_shape(const sample_span& residual)
     subtract(residual);
 }
 
-void periodic_source::track(const sample_span& residual)
+bool periodic_source::track(const sample_span& residual)
 {
     const int n = residual.count;
     move_to(static_cast<double>(residual.first) + (n - 1) / 2.0);
@@ -405,31 +390,30 @@ void periodic_source::track(const sample_span& residual)
     const float of_slope = bounded(g * d_lateness.now().value);
     for (int i = 0; i < n; ++i)
         residual.samples[i] -= of_shape * d_values[i] + of_slope * d_slopes[i];
-    if (g > least_gain && g < most_gain)
-        learn_shape(residual, found.noise);
+    return g > least_gain && g < most_gain && learn_shape(residual, found.noise);
 }
 
-//! `noise` is that of this block.
-void periodic_source::learn_shape(const sample_span& residual, double noise)
+//! `noise` is that of this block. Returns whether a fold has ended.
+bool periodic_source::learn_shape(const sample_span& residual, double noise)
 {
     // Each block counts by its precision, so a flash or a shadow teaches next to nothing.
     if (d_fold_samples == 0)
         d_fold_noise = noise;
     const double weight = std::min(d_fold_noise / noise, most_ratio);
-    std::fill_n(d_rest.begin(), residual.count, static_cast<float>(weight * gain()));
-    fold(residual, d_rest.data());
+    fold(residual, static_cast<float>(weight * gain()));
     d_fold_weight += weight * gain() * gain() * residual.count;
     const int symbols =
         d_quick_folds_left > 0 ? quick_fold : (d_shape_changing ? short_fold : long_fold);
     if (d_fold_samples < d_band.samples_in(symbols) ||
         d_fold_samples * d_frequency < least_fold_cycles)
-        return;
+        return false;
     d_learnt_samples += d_fold_samples;
     const double share =
         static_cast<double>(d_fold_samples) / static_cast<double>(d_learnt_samples);
     reshape(std::clamp(share, least_shape_step, most_shape_step), d_fold_noise / d_fold_weight,
             false);
     tabulate();
+    return true;
 }
 
 bool periodic_source::is_missing(const sample_span& residual, double deviations)

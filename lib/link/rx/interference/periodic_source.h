@@ -52,8 +52,9 @@ public:
     void refit_shape(const sample_span& residual);
     void refit_clock(const sample_span& residual);
 
-    //! Follows the next block, which has no mean. Updates the residual to match.
-    void track(const sample_span& residual);
+    //! Follows the next block, which has no mean. Updates the residual to match. Returns whether
+    //! the shape was corrected.
+    bool track(const sample_span& residual);
     //! Whether less than half the light is there, by so many standard deviations.
     bool is_missing(const sample_span& residual, double deviations);
     //! Whether the light was plainly missing for as long as a header, as our own idle word is.
@@ -81,8 +82,8 @@ private:
     void move_to(double sample);
 
     regression measure(const sample_span& residual);
-    void fold(const sample_span& residual, const float* weights);
-    void learn_shape(const sample_span& residual, double noise);
+    void fold(const sample_span& residual, float weight);
+    bool learn_shape(const sample_span& residual, double noise);
     bool is_moving(const std::complex<double>* lines, double noise);
     void reshape(double step, double noise, bool jointly);
     void fit_harmonics(const sample_span& residual);
