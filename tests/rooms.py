@@ -19,6 +19,14 @@ class Tally:
     heard: list
     status: list
 
+    @property
+    def snr_db(self):
+        return np.mean([s["snr_db"] for s in self.status if s["state"] == "locked"] or [0])
+
+    @property
+    def lamps(self):
+        return np.mean([len(s["interferers"]) for s in self.status])
+
 
 class Broadcast:
     """Commands on the air after a second of idle slots. `x` is the light, and `t` its times."""
@@ -69,6 +77,11 @@ def lamp(form, hertz, t, drift=1e-4):
 
 def pwm(hertz, duty, t):
     return lamp(lambda phase: phase < duty, hertz, t)
+
+
+def unfiltered_pwm(hertz, duty, t):
+    """As an input with no anti-alias filter has it."""
+    return (hertz * t % 1 < duty) * 1.0
 
 
 def mains(hertz, t, cut=0.0):

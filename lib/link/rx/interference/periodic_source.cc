@@ -40,8 +40,7 @@ constexpr double least_repeated_share = 0.25;
 // The share of a fold's error that a harmonic takes in.
 constexpr double least_shape_step = 0.1; // so the shape's own noise is a few % of the input's
 constexpr double most_shape_step = 0.6;  // two lamps that share a harmonic must not overshoot
-// Times the noise's power in a harmonic. Chance gives the first once in 3,000, the second in 1e6.
-constexpr double has_changed = 8;
+// Times the noise's power in a harmonic. Chance gives it once in 1e6.
 constexpr double standing_out = 14;
 
 constexpr double least_unshared = 0.02; // of a line's power; bounds the noise where two nearly meet
@@ -236,7 +235,7 @@ bool periodic_source::is_moving(const std::complex<double>* lines, double noise)
     return agreement > std::max(least_repeated_share * power, moving_deviations * by_chance);
 }
 
-//! Moves each harmonic by `step` of what the fold shows, or more if it has plainly changed.
+//! Moves each harmonic by `step` of what the fold shows, or more while the shape moves.
 void periodic_source::reshape(double step, double noise, bool jointly)
 {
     const size_t size = d_table.size() - 1;
@@ -255,10 +254,9 @@ void periodic_source::reshape(double step, double noise, bool jointly)
         if (is_aliased(k) && d_harmonics[k] == 0.0 && excess < standing_out)
             continue;
         d_shape_changing = d_shape_changing || excess > standing_out;
-        const double needed = std::min(1 - has_changed / excess, most_shape_step);
         const double unshared = jointly ? std::max(1.0 - d_overlaps[k], least_unshared) : 1;
         if (d_is_learnt[k])
-            d_harmonics[k] += std::max(step, needed) / unshared * error;
+            d_harmonics[k] += step / unshared * error;
     }
     d_harmonic_variance += step * (step * (noise + d_harmonic_variance) - 2 * d_harmonic_variance);
     std::fill(d_folded.begin(), d_folded.end(), 0.0F);
