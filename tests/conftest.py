@@ -23,8 +23,12 @@ LONG = ("test_manual", "test_grc", "test_sweeps", "test_devices", "test_receiver
 
 
 def pytest_configure(config):
-    """Where Python may write no bytecode, each process would compile the package anew."""
     if not hasattr(config, "workerinput"):
+        # For the workers and what they start. BLAS's spare threads spin, and take the other core;
+        # and memory that goes back to the system has to be cleared again.
+        os.environ["OPENBLAS_NUM_THREADS"] = "1"
+        os.environ["MALLOC_TOP_PAD_"] = str(32 << 20)
+        # Where Python may write no bytecode, each process would compile the package anew.
         for folder, _, _ in os.walk(Path(uep.__file__).parent, followlinks=True):
             compileall.compile_dir(folder, maxlevels=0, quiet=2)
 
@@ -49,6 +53,9 @@ def in_scratch_folder(tmp_path, monkeypatch):
 def own_home(tmp_path_factory):
     """GNU Radio keeps caches and preferences at home, and ALSA reads its devices there."""
     os.environ["HOME"] = str(tmp_path_factory.mktemp("home"))
+    caches = NATIVE.parent / "caches"  # GRC's and Matplotlib's take seconds to fill
+    caches.mkdir(exist_ok=True)
+    Path.home().joinpath(".cache").symlink_to(caches)
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     os.environ["SOAPY_SDR_PLUGIN_PATH"] = str(NATIVE / "soapy")
 

@@ -8,7 +8,7 @@ import oracles
 import pytest
 from gnuradio import uep
 from hypothesis import given
-from support import ROOT, cli, codes, refusal
+from support import ROOT, cli_here, codes, refusal_here
 
 PRESETS = ROOT / "python/uep/presets"
 
@@ -129,9 +129,9 @@ def test_bad_files_are_named(text, complaint):
 
 
 def test_inspect(v2x45):
-    report = json.loads(cli("inspect paper45 --json --plot matrix.svg").stdout)
+    report = json.loads(cli_here("inspect paper45 --json --plot matrix.svg").stdout)
     assert report["distances"] == oracles.distance_matrix(uep.load("paper45")).tolist()
     assert report["equal_protection"]["corrects"] >= 8
     assert "Hamming distance" in Path("matrix.svg").read_text()
-    assert "22-23" in cli("inspect v2x45 --no-compare").stdout
-    assert "neither a file nor a preset" in refusal("inspect paper54")
+    assert "22-23" in cli_here("inspect v2x45 --no-compare").stdout
+    assert "neither a file nor a preset" in refusal_here("inspect paper54")

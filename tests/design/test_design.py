@@ -13,7 +13,7 @@ import yaml
 from gnuradio import uep
 from hypothesis import given
 from hypothesis import strategies as st
-from support import SPECS, cli, refusal, with_errors
+from support import SPECS, cli, refusal, slow, with_errors
 
 HARD = {"length": 20, "levels": [{"size": 2560, "distance": 6}]}
 
@@ -71,7 +71,7 @@ def test_each_method_repeats_for_a_seed(method):
     assert uep.design(spec, method=method, seed=2).words() != code.words()
 
 
-@pytest.mark.parametrize("name", ["v2x45", "dimmed36"])
+@pytest.mark.parametrize("name", [slow("v2x45"), "dimmed36"])
 def test_example_specs(name):
     path = SPECS / f"{name}.yml"
     cli(
@@ -100,7 +100,14 @@ def test_dense45_corrects_what_it_promises():
     ("n", "size", "d"),
     [
         *[(24, 4096, 8), (32, 64, 16), (31, 2048, 11), (48, 65536, 12), (63, 1024, 27)],
-        *[(40, 512, 16), (45, 8192, 16), (16, 256, 6), (23, 4096, 7), (12, 24, 6), (127, 256, 63)],
+        *[
+            (40, 512, 16),
+            (45, 8192, 16),
+            slow(16, 256, 6),
+            (23, 4096, 7),
+            (12, 24, 6),
+            (127, 256, 63),
+        ],
     ],
 )
 def test_known_codes_are_reached(n, size, d):

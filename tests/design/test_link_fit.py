@@ -4,7 +4,7 @@ import json
 import numpy as np
 import pytest
 from gnuradio import uep
-from support import cli
+from support import cli_here
 
 TOP = ["idle", "halt", "go"]
 
@@ -54,10 +54,10 @@ def test_inspect_and_the_transmitter_name_the_words_that_cannot_pass():
     words = ["110110101101", "000000000000", "110000000101", "010010001001", "111111111101"]
     names = ["idle", "dark", "gap", "dotted", "bright"]
     uep.Codebook.from_words([words], messages=[names]).save("code.json")
-    assert json.loads(cli("inspect code.json --json --no-compare").stdout)["link"][
+    assert json.loads(cli_here("inspect code.json --json --no-compare").stdout)["link"][
         "impassable"
     ] == ["dark", "gap"]
-    sent = cli("tx --code code.json --samp-rate 2 --symbol-rate 1 --to a.f32", stdin=b"gap")
+    sent = cli_here("tx --code code.json --samp-rate 2 --symbol-rate 1 --to a.f32", stdin=b"gap")
     assert "'dark', 'gap' cannot be received" in sent.stdout + sent.stderr
     assert "'weight'" in sent.stdout + sent.stderr
 
@@ -67,6 +67,6 @@ def test_inspect_names_periodic_words():
     words = ["".join(map(str, rng.integers(0, 2, 40))) for _ in range(5)]
     words += ["1100" * 10, words[1][3:] + words[1][:3]]
     uep.Codebook.from_words([words], messages=[["idle", *"abcdef"]]).save("code.json")
-    printed = cli("inspect code.json --no-compare").stdout
+    printed = cli_here("inspect code.json --no-compare").stdout
     assert "3 of the 7 words checked" in printed
     assert "'f', 'e', 'a'" in printed

@@ -94,8 +94,8 @@ ROOMS = {
         lambda tally: tally.lost < 0.18,
     ),
     "a block counts by its precision": (
-        lambda t: 46 * mains(60.03, t) + 21 * pwm(803, 0.79, t) * switched(t),
-        12,
+        lambda t: 51 * pwm(37, 0.51, t) + 20 * pwm(637, 0.7, t) * switched(t),
+        9,
         lambda tally: tally.lost < 0.06,
     ),
     "noise is measured in the signal's band too": (
@@ -106,7 +106,7 @@ ROOMS = {
     "a step does not dominate a window's power": (
         lambda t: 92 * mains(60.03, t) + 3 * pwm(2148, 0.24, t) * switched(t),
         7,
-        lambda tally: tally.lost < 0.18,
+        lambda tally: tally.lost < 0.12,
     ),
 }
 

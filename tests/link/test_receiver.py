@@ -7,10 +7,10 @@ import soundfile
 from gnuradio import uep
 from light import SAMP_RATE, SPS, ids_of, is_subsequence, receive
 from scipy import signal
-from support import cli_here, messages_in
+from support import cli_here, messages_in, slow
 
 
-@pytest.mark.parametrize(("polarity", "hum", "ppm"), [(1, 100, 200), (-1, 120, -200)])
+@pytest.mark.parametrize(("polarity", "hum", "ppm"), [(1, 100, 200), slow(-1, 120, -200)])
 def test_ten_thousand_commands_through_a_hostile_wav(v2x45, polarity, hum, ppm):
     sent = light.commands(v2x45, 10_000, hum)
     samples = light.hostile(light.lamp(v2x45, sent), hum, polarity, hum, ppm)
@@ -21,7 +21,7 @@ def test_ten_thousand_commands_through_a_hostile_wav(v2x45, polarity, hum, ppm):
 
 
 @pytest.mark.parametrize("kind", ["noise", "darkness", "steady", "hum", "idle"])
-@pytest.mark.parametrize("symbols", [300_000, pytest.param(10_000_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("symbols", [300_000, slow(10_000_000)])
 def test_no_command_from_a_long_time_of_nothing(v2x45, kind, symbols):
     count, rng = 2 * symbols, np.random.default_rng(1)
     period = {

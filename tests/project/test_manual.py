@@ -5,27 +5,41 @@ Blocks marked console need a device or a cluster, and the results page takes min
 """
 
 import re
-import sys
 from pathlib import Path
 
 import pytest
 from gnuradio import uep
-from support import ROOT, program
+from support import ROOT, cli_here, program
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
-RUNNERS = {"sh": ["bash", "-euc"], "python": [sys.executable, "-c"]}
+PLAIN_COMMAND = re.compile(r"gr_uep ([\w ./:,-]+)")
+# Other tests run the first three in full: test_sweeps, the suite itself, and test_grc.
+# Sweeps keep just two points.
 STAND_INS = {
-    "./run.sh gr_uep reproduce": "gr_uep reproduce --frames 1000",
-    "./run.sh pytest": f"pytest --collect-only -n 0 {ROOT / 'tests/project/test_manual.py'}",
-    "./run.sh gnuradio-companion": "grcc -o .",
+    "./run.sh gr_uep reproduce": "gr_uep reproduce --help",
+    "./run.sh pytest": "pytest --version",
+    "./run.sh gnuradio-companion": "test -f",
     "./run.sh ": "",
+    "--esn0 0:5:1": "--esn0 0:1:1",
+    "--esn0 0:11:1": "--esn0 0:11:11",
 }
 
 
 def runnable(page):
     blocks = BLOCK.findall(page.read_text())
-    return [(kind, text) for kind, text in blocks if kind in (*RUNNERS, "yaml", "json")]
+    return [(kind, text) for kind, text in blocks if kind in ("sh", "python", "yaml", "json")]
+
+
+def run_shell(text):
+    """A block of plain gr_uep commands runs in this process, which spares an interpreter each."""
+    for slow, quick in STAND_INS.items():
+        text = text.replace(slow, quick)
+    if all(commands := list(map(PLAIN_COMMAND.fullmatch, text.splitlines()))):
+        for command in commands:
+            cli_here(command[1])
+    else:
+        program("bash", "-euc", text)
 
 
 @pytest.mark.parametrize(
@@ -36,10 +50,10 @@ def runnable(page):
 def test_blocks_run(page):
     Path("examples").symlink_to(ROOT / "examples")
     for kind, text in runnable(page):
-        if kind in RUNNERS:
-            for slow, quick in STAND_INS.items():
-                text = text.replace(slow, quick)
-            program(*RUNNERS[kind], text)
+        if kind == "sh":
+            run_shell(text)
+        elif kind == "python":
+            exec(text, {"__name__": "__main__"})
         else:
             Path(f"block.{kind}").write_text(text)
             assert (uep.design if kind == "yaml" else uep.load)(f"block.{kind}").id_of("brake") > 0

@@ -10,7 +10,7 @@ from gnuradio.uep.simulate.rare_event import RareEvents
 from gnuradio.uep.simulate.settings import Point, Settings
 from gnuradio.uep.uep_python import gaussian_noise
 from scipy import stats
-from support import random_code
+from support import random_code, slow
 
 REPETITION = uep.Codebook.from_words([["0" * 9, "1" * 9]])
 ORTHOGONAL = uep.Codebook.from_words([["000" * i + "111" + "000" * (7 - i) for i in range(8)]])
@@ -62,7 +62,7 @@ def test_rare_events_meet_closed_forms_down_to_1e_12(name):
         assert result.union_bound >= truth * (1 - 1e-9)
 
 
-@pytest.mark.parametrize("name", ["repetition", "two words", "orthogonal"])
+@pytest.mark.parametrize("name", ["repetition", slow("two words"), slow("orthogonal")])
 def test_counting_intervals_cover_95_percent(name):
     code, decoder, _, exact = CLOSED_FORMS[name]
     runs = [
@@ -72,7 +72,7 @@ def test_counting_intervals_cover_95_percent(name):
     assert 180 <= sum(run.low <= truth <= run.high for run in runs) <= 198
 
 
-@pytest.mark.parametrize("decoder", ["hard", "soft"])
+@pytest.mark.parametrize("decoder", [slow("hard"), "soft"])
 def test_rare_event_intervals_cover_95_percent(decoder):
     code, truth = ORTHOGONAL, orthogonal_mer(3)
     if decoder == "hard":  # small enough to weigh every error pattern, and not perfect
@@ -128,9 +128,9 @@ def test_neighbours_leak_as_in_a_stream(decoder):
         (None, {"threshold": 0.4}),
         (None, {"min_confidence": 1}),
         (None, {"decoder": "soft"}),
-        (None, {"decoder": "soft", "isi": 0.1}),
+        slow(None, {"decoder": "soft", "isi": 0.1}),
         ("optimal", {}),
-        ("repetition", {"decoder": "soft"}),
+        slow("repetition", {"decoder": "soft"}),
     ],
 )
 def test_rare_events_agree_with_counting(paper45, tags, options):

@@ -120,7 +120,9 @@ def test_mistakes_get_one_line():
 
 
 def test_reproduce_writes_everything():
-    summary = cli("reproduce --frames 6000 --out here").stdout
+    done = cli_here("reproduce --frames 6000 --out here")
+    summary = done.stdout
+    assert "warning" not in summary + done.stderr
     assert summary == Path("here/summary.md").read_text()
     assert {path.name for path in Path("here").iterdir()} == set(OUTPUTS)
     for sweep, points in (("awgn", 19), ("isi", 11)):
