@@ -19,6 +19,18 @@ target_include_directories(uep-core PUBLIC ${PROJECT_SOURCE_DIR}/include ${CMAKE
 target_link_libraries(uep-core PUBLIC hwy::hwy PRIVATE ICU::uc ICU::data ${FFTW_LIBRARY})
 target_include_directories(uep-core SYSTEM PRIVATE ${FFTW_INCLUDE_DIR})
 target_compile_options(uep-core PRIVATE -fno-semantic-interposition)
+# The standard headers take longer to compile and to lint than most files do, so each folder is one
+# unit. Highway's kernels include themselves once for each target, and stay apart.
+set_target_properties(uep-core PROPERTIES UNITY_BUILD ON UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS core_sources)
+    file(STRINGS ${source} is_kernel REGEX "foreach_target")
+    if(NOT is_kernel)
+        file(RELATIVE_PATH name ${CMAKE_CURRENT_SOURCE_DIR} ${source})
+        cmake_path(GET name PARENT_PATH folder)
+        string(REPLACE "/" "_" group ${folder})
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${group})
+    endif()
+endforeach()
 if(UEP_CORE_ONLY)
     return()
 endif()

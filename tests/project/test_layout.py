@@ -25,10 +25,11 @@ def sources(folder):
 
 
 def symbols(folder, *options):
-    built = [
+    built = [*OBJECTS.glob(f"Unity/unity_{folder}_*.o")]
+    built += [
         OBJECTS / f"{path.relative_to(ROOT / 'lib')}.o"
         for path in sources(folder)
-        if path.suffix == ".cc"
+        if "foreach_target" in path.read_text()
     ]
     lines = program("nm", "--portability", "--extern-only", *options, *built).stdout.splitlines()
     return {line.split()[0] for line in lines if line.split()[1:2] in (["T"], ["U"])}

@@ -128,7 +128,7 @@ void interference_canceller::explain(const sample_history& input, const own_ligh
     for (int i = 0, k = 0; i < own.count; ++i) {
         const double edge = own.start + (i + 1) * own.period - static_cast<double>(first);
         const auto level = static_cast<float>(own.levels[i]);
-        for (const int whole = std::min(static_cast<int>(edge + 0.5), count); k < whole; ++k)
+        for (const int whole = std::min(static_cast<int>(std::lrint(edge)), count); k < whole; ++k)
             out[k] = in[k] - level;
     }
 }
