@@ -8,7 +8,8 @@ import numpy as np
 
 
 def bits_of(code):
-    return np.array([[int(c) for c in word] for level in code.words() for word in level], np.uint8)
+    digits = "".join(word for level in code.words() for word in level).encode()
+    return np.frombuffer(digits, np.uint8).reshape(-1, code.n) - np.uint8(ord("0"))
 
 
 def distances(frames, words):
@@ -70,6 +71,7 @@ def longest_run(words):
 def level_rates(code, sent, decoded):
     """BER, MER and GCA by level."""
     level_of = np.repeat(range(len(code.levels)), [level.size for level in code.levels])
+    level_of, sent, decoded = (np.asarray(ids).tolist() for ids in (level_of, sent, decoded))
     rates = []
     for number, level in enumerate(code.levels):
         k = math.ceil(math.log2(level.size))

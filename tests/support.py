@@ -109,12 +109,31 @@ def tags_of(sink):
     return [(tag.offset, pmt.to_long(tag.value)) for tag in sink.tags()]
 
 
+def _as_python(message):
+    """pmt.to_python, with a short cut for the plain values that long runs are full of."""
+    if not pmt.is_dict(message):
+        return pmt.to_python(message)
+    fields = {}
+    while not pmt.is_null(message):
+        item, message = pmt.car(message), pmt.cdr(message)
+        value = pmt.cdr(item)
+        convert = (
+            pmt.to_double
+            if pmt.is_real(value)
+            else pmt.symbol_to_string
+            if pmt.is_symbol(value)
+            else pmt.to_python
+        )
+        fields[pmt.symbol_to_string(pmt.car(item))] = convert(value)
+    return fields
+
+
 def stored(debug):
     """A message_debug block's messages, with those that it had not read when the stream ended."""
     messages = [debug.get_message(i) for i in range(debug.num_messages())]
     while debug.nmsgs(pmt.intern("store")):
         messages.append(debug.delete_head_nowait(pmt.intern("store")))
-    return [pmt.to_python(message) for message in messages]
+    return list(map(_as_python, messages))
 
 
 def program(*arguments, stdin=b"", status=0, seconds=100, **options):

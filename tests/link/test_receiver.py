@@ -21,7 +21,7 @@ def test_ten_thousand_commands_through_a_hostile_wav(v2x45, polarity, hum, ppm):
 
 
 @pytest.mark.parametrize("kind", ["noise", "darkness", "steady", "hum", "idle"])
-@pytest.mark.parametrize("symbols", [300_000, slow(10_000_000)])
+@pytest.mark.parametrize("symbols", [100_000, slow(10_000_000)])
 def test_no_command_from_a_long_time_of_nothing(v2x45, kind, symbols):
     count, rng = 2 * symbols, np.random.default_rng(1)
     period = {

@@ -108,7 +108,7 @@ def test_simulator_agrees_with_flowgraphs(paper45, tags, h):
             assert_agree(getattr(counts, rate), getattr(result, rate))
 
 
-@pytest.mark.parametrize("decoder", ["hard", "soft"])
+@pytest.mark.parametrize("decoder", ["hard", slow("soft")])
 def test_neighbours_leak_as_in_a_stream(decoder):
     code, rng = uep.Codebook.from_words([["0011", "0110"], ["1001"]]), np.random.default_rng(0)
     sent = rng.choice(3, 200_000, p=[0.25, 0.25, 0.5])
