@@ -201,7 +201,7 @@ void scan_blocks(
     distance_table table;
     plane rows[64];
     std::fill_n(rows, 64, Zero(d));
-    for (size_t done = 0; done < count; done += bit_sliced_block) {
+    for (size_t done = 0; done < count; done += block_frames) {
         tabulate(frames + done, groups, table);
         find(code, table, rows);
         const auto store = [&](plane values, int32_t* out) HWY_ATTR {
@@ -232,15 +232,30 @@ namespace gr::uep {
 
 HWY_EXPORT(kernel_for);
 
-bool has_bit_sliced_scan(const codebook& code)
+size_t bit_sliced_frames(const codebook& code, size_t count)
 {
-    return HWY_DYNAMIC_DISPATCH(kernel_for)(code.length()) != nullptr;
+    if (HWY_DYNAMIC_DISPATCH(kernel_for)(code.length()) == nullptr)
+        return 0;
+    const size_t rest = count % block_frames;
+    return rest < block_frames / 2 ? count - rest : count;
 }
 
 void scan_bit_sliced(
     const codebook& code, const limb* frames, size_t count, int32_t* ids, int32_t* distances)
 {
-    HWY_DYNAMIC_DISPATCH(kernel_for)(code.length())(code, frames, count, ids, distances);
+    const auto scan = HWY_DYNAMIC_DISPATCH(kernel_for)(code.length());
+    const size_t rest = count % block_frames;
+    const size_t whole = count - rest;
+    scan(code, frames, whole, ids, distances);
+    if (rest == 0)
+        return;
+    std::array<limb, block_frames> padded{};
+    std::array<int32_t, block_frames> last_ids{};
+    std::array<int32_t, block_frames> last_distances{};
+    std::copy_n(frames + whole, rest, padded.begin());
+    scan(code, padded.data(), block_frames, last_ids.data(), last_distances.data());
+    std::copy_n(last_ids.begin(), rest, ids + whole);
+    std::copy_n(last_distances.begin(), rest, distances + whole);
 }
 
 } // namespace gr::uep

@@ -14,12 +14,15 @@
  */
 namespace gr::uep {
 
-inline constexpr size_t bit_sliced_block = 512; //!< frames
+inline constexpr size_t block_frames = 512;
 
-//! Whether this CPU has the scan, and the code's words are short enough for it.
-bool has_bit_sliced_scan(const codebook& code);
+/*!
+ * How many of `count` frames are quicker scanned this way: whole blocks, and a last one that is at
+ * least half full. None where the CPU lacks the scan, or the code's words are too long for it.
+ */
+size_t bit_sliced_frames(const codebook& code, size_t count);
 
-//! As scan_hard over all words, for a whole number of blocks.
+//! As scan_hard over all words, for a count from bit_sliced_frames that is not 0.
 void scan_bit_sliced(
     const codebook& code, const limb* frames, size_t count, int32_t* ids, int32_t* distances);
 

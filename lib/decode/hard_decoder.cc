@@ -15,10 +15,10 @@ namespace gr::uep {
 
 void codebook::scan(const limb* frames, size_t count, int32_t* ids, int32_t* distances) const
 {
-    const size_t whole = has_bit_sliced_scan(*this) ? count - count % bit_sliced_block : 0;
-    if (whole > 0)
-        scan_bit_sliced(*this, frames, whole, ids, distances);
-    scan_hard(*d_slices, 0, size(), frames + whole, count - whole, ids + whole, distances + whole);
+    const size_t done = bit_sliced_frames(*this, count);
+    if (done > 0)
+        scan_bit_sliced(*this, frames, done, ids, distances);
+    scan_hard(*d_slices, 0, size(), frames + done, count - done, ids + done, distances + done);
     if (d_length <= saturated_distance)
         return;
     // Only the frame's complement is 256 away. It may have won a false tie with a word 255 away.

@@ -74,7 +74,7 @@ void multi_index::decide(const limb* frames, size_t count, int32_t* ids, int32_t
     const int64_t batch_cost = static_cast<int64_t>(d_code.size()) * d_code.slices().slices();
     const size_t sharing = std::max(count, lone_frames_a_pass(d_code.size()));
     // A bit-sliced scan serves over twice the frames in the time of a batch.
-    const bool sliced = count >= bit_sliced_block && has_bit_sliced_scan(d_code);
+    const bool sliced = bit_sliced_frames(d_code, count) > 0;
     const size_t frames_a_pass = sliced ? 2 * hard_batch : std::min(sharing, hard_batch);
     const int64_t budget = batch_cost / static_cast<int64_t>(frames_a_pass) / 2;
 

@@ -37,12 +37,12 @@ def test_hard_decoder_follows_the_two_step_rule(n, every_simd_target):
 
 @pytest.mark.parametrize("n", range(1, 65))
 def test_whole_blocks_of_frames_follow_the_rule_at_every_length(n):
-    """With AVX-512, each length has adders of its own. Levels cut the runs of 16 ids anywhere."""
+    """With AVX-512, each length has its own adders. Runs of ids and blocks are cut anywhere."""
     rng, code = np.random.default_rng(n), random_code(n, n, [1 + n % 19, 1, 40, 3])
-    frames = [1 - code.bits(), midpoints(rng, code, 700), rng.integers(0, 2, (400, n), np.uint8)]
+    frames = [1 - code.bits(), midpoints(rng, code, 700), rng.integers(0, 2, (8 * n, n), np.uint8)]
     assert_follows_two_step_rule(code, np.concatenate(frames))
     lone = random_code(n, n, [1])
-    assert_follows_two_step_rule(lone, np.tile(1 - lone.bits(), (512, 1)))
+    assert_follows_two_step_rule(lone, np.tile(1 - lone.bits(), (300, 1)))
 
 
 def test_every_digit_of_a_large_id_comes_through_the_scan():

@@ -83,6 +83,7 @@ def test_example_specs(name):
     assert uep.load("one.json").words() == uep.design(path).words()
 
 
+@pytest.mark.slow
 def test_dense45_corrects_what_it_promises():
     uep.design(SPECS / "dense45.yml").save("dense.json")
     code, rng = uep.load("dense.json"), np.random.default_rng(0)

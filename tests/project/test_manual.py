@@ -9,20 +9,17 @@ from pathlib import Path
 
 import pytest
 from gnuradio import uep
-from support import ROOT, cli_here, program
+from support import ROOT, cli_here, program, slow
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 PLAIN_COMMAND = re.compile(r"gr_uep ([\w ./:,-]+)")
 # Other tests run the first three in full: test_sweeps, the suite itself, and test_grc.
-# Sweeps keep just two points.
 STAND_INS = {
     "./run.sh gr_uep reproduce": "gr_uep reproduce --help",
     "./run.sh pytest": "pytest --version",
     "./run.sh gnuradio-companion": "test -f",
     "./run.sh ": "",
-    "--esn0 0:5:1": "--esn0 0:1:1",
-    "--esn0 0:11:1": "--esn0 0:11:11",
 }
 
 
@@ -33,8 +30,8 @@ def runnable(page):
 
 def run_shell(text):
     """A block of plain gr_uep commands runs in this process, which spares an interpreter each."""
-    for slow, quick in STAND_INS.items():
-        text = text.replace(slow, quick)
+    for real, quick in STAND_INS.items():
+        text = text.replace(real, quick)
     if all(commands := list(map(PLAIN_COMMAND.fullmatch, text.splitlines()))):
         for command in commands:
             cli_here(command[1])
@@ -44,7 +41,11 @@ def run_shell(text):
 
 @pytest.mark.parametrize(
     "page",
-    [page for page in PAGES if runnable(page) and page.stem != "results"],
+    [
+        slow(page) if page.stem == "simulation" else page
+        for page in PAGES
+        if runnable(page) and page.stem != "results"
+    ],
     ids=lambda p: p.stem,
 )
 def test_blocks_run(page):

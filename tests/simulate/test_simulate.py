@@ -125,7 +125,7 @@ def test_neighbours_leak_as_in_a_stream(decoder):
     [
         (None, {}),
         (None, {"isi": 0.3}),
-        (None, {"threshold": 0.4}),
+        slow(None, {"threshold": 0.4}),
         (None, {"min_confidence": 1}),
         (None, {"decoder": "soft"}),
         slow(None, {"decoder": "soft", "isi": 0.1}),

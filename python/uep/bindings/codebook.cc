@@ -115,10 +115,14 @@ array<limb> pack_frames(const codebook& code, const array<uint8_t>& bits)
 py::tuple decode_hard(const codebook& code, const array<limb>& frames, float min_confidence)
 {
     const py::ssize_t count = rows_of(frames, code.limbs());
-    array<int32_t> message(count);
-    array<int32_t> level(count);
-    array<int32_t> distance(count);
-    array<float> confidence(count);
+    // One allocation reaches the size at which NumPy asks for huge pages four times as soon. Page
+    // faults would else take as long as a small code's scan.
+    array<int32_t> all({ py::ssize_t{ 4 }, count });
+    int32_t* rows = all.mutable_data();
+    array<int32_t> message(count, rows, all);
+    array<int32_t> level(count, rows + count, all);
+    array<int32_t> distance(count, rows + 2 * count, all);
+    array<float> confidence(count, reinterpret_cast<float*>(rows + 3 * count), all);
     const hard_output out{ message.mutable_data(), level.mutable_data(), distance.mutable_data(),
                            confidence.mutable_data() };
     const limb* packed = frames.data();
