@@ -10,6 +10,7 @@ import pytest
 from gnuradio import uep
 from light import SAMP_RATE, SPS, commands, ids_of, receive
 from rooms import Broadcast, fading, mains, one_pole, pwm, shade, traffic, unfiltered_pwm
+from support import slow
 
 
 def switched(t):
@@ -94,8 +95,8 @@ ROOMS = {
         lambda tally: tally.lost < 0.18,
     ),
     "a block counts by its precision": (
-        lambda t: 51 * pwm(37, 0.51, t) + 20 * pwm(637, 0.7, t) * switched(t),
-        9,
+        lambda t: 46 * mains(60.03, t) + 21 * pwm(803, 0.79, t) * switched(t),
+        12,
         lambda tally: tally.lost < 0.06,
     ),
     "noise is measured in the signal's band too": (
@@ -151,6 +152,18 @@ def test_room(broadcast, case):
     tally = broadcast.hear(broadcast.x + room(broadcast.t), esn0_db)
     assert tally.false == 0
     assert holds(tally), (tally.lost, tally.snr_db, tally.lamps)
+
+
+@pytest.mark.parametrize(
+    ("swings", "slots", "most_lost"),
+    [slow(6, 40_000, 0.018), (10, 2400, 0.05)],
+    ids=["a plain change takes a larger step", "folds stay quick on less evidence"],
+)
+def test_a_lamp_that_is_being_dimmed(v2x45, swings, slots, most_lost):
+    sent = Broadcast(v2x45, traffic(v2x45, slots))
+    lit = 400 * sent.t % 1 < 0.5 + 0.4 * np.sin(0.8 * sent.t)
+    tally = sent.hear(sent.x + swings * one_pole(lit, 8000), 12)
+    assert (tally.false, tally.lost < most_lost) == (0, True), tally.lost
 
 
 @pytest.mark.parametrize("case", IN_STEP)

@@ -14,7 +14,7 @@ constexpr double window_seconds = 0.15; // holds enough cycles of 50 Hz
 constexpr int most_window = 1 << 18;    // samples; bounds a fit's time and memory at high rates
 // The windows after a jump start at this share of two frames, so a new lamp costs few slots.
 constexpr double shortest_share = 0.25;
-constexpr int longest_windows = 4; // the usual one so many times parts lamps a few hertz apart
+constexpr int longest_windows = 4; // times the usual one; it resolves lines a few hertz apart
 // Usual windows between two reviews: while nothing is found, and at most while something is.
 constexpr int resting_windows = 3;
 constexpr int busy_windows = 2;

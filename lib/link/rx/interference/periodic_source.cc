@@ -32,15 +32,18 @@ constexpr int long_fold = 3 * short_fold;
 constexpr double least_fold_cycles = 4; // with fewer, neighbouring harmonics leak into each other
 // Folds that stay quick after one that shows the shape moving, since noise hides that in some.
 constexpr int quick_folds = 4;
-// The shape moves if the product of two folds' errors passes both of these. The first is in
-// standard deviations of what noise gives. The second is a share of the later error's power, which
-// a lone change, mended by one fold, does not reach.
-constexpr double moving_deviations = 5;
+// The shape moves if the product of two folds' errors is so many standard deviations of what noise
+// gives. Quick folds are noisy, so a shape that is known to move needs fewer.
+constexpr double deviations_to_start = 5;
+constexpr double deviations_to_go_on = 1;
+// It must also be this share of the later error's power, which a change that is over falls short
+// of.
 constexpr double least_repeated_share = 0.25;
 // The share of a fold's error that a harmonic takes in.
 constexpr double least_shape_step = 0.1; // so the shape's own noise is a few % of the input's
 constexpr double most_shape_step = 0.6;  // two lamps that share a harmonic must not overshoot
-// Times the noise's power in a harmonic. Chance gives it once in 1e6.
+// Times the noise's power in a harmonic. Chance gives the first once in 3,000, the second in 1e6.
+constexpr double has_changed = 8;
 constexpr double standing_out = 14;
 
 constexpr double least_unshared = 0.02; // of a line's power; bounds the noise where two nearly meet
@@ -55,8 +58,7 @@ constexpr double clock_variance_margin = 4;
 constexpr double ridge = 1e-6;
 constexpr double most_table_value = 1e16; // input units; its square, summed, still fits a float
 
-//! The squared correlation, over a window, of two lines this many bins apart; 0 past its first
-//! null.
+//! The squared correlation of two lines that lie this many bins apart; 0 past its first null.
 double overlap_of(double bins)
 {
     const double angle = M_PI * bins + tiny;
@@ -232,10 +234,11 @@ bool periodic_source::is_moving(const std::complex<double>* lines, double noise)
         d_last_errors[k] = error;
     }
     const double by_chance = noise * std::sqrt(static_cast<double>(d_last_errors.size()) / 2);
-    return agreement > std::max(least_repeated_share * power, moving_deviations * by_chance);
+    const double deviations = d_quick_folds_left > 0 ? deviations_to_go_on : deviations_to_start;
+    return agreement > std::max(least_repeated_share * power, deviations * by_chance);
 }
 
-//! Moves each harmonic by `step` of what the fold shows, or more while the shape moves.
+//! Moves each harmonic by `step` of what the fold shows, or more if it has plainly changed.
 void periodic_source::reshape(double step, double noise, bool jointly)
 {
     const size_t size = d_table.size() - 1;
@@ -254,9 +257,10 @@ void periodic_source::reshape(double step, double noise, bool jointly)
         if (is_aliased(k) && d_harmonics[k] == 0.0 && excess < standing_out)
             continue;
         d_shape_changing = d_shape_changing || excess > standing_out;
+        const double needed = std::min(1 - has_changed / excess, most_shape_step);
         const double unshared = jointly ? std::max(1.0 - d_overlaps[k], least_unshared) : 1;
         if (d_is_learnt[k])
-            d_harmonics[k] += step / unshared * error;
+            d_harmonics[k] += std::max(step, needed) / unshared * error;
     }
     d_harmonic_variance += step * (step * (noise + d_harmonic_variance) - 2 * d_harmonic_variance);
     std::fill(d_folded.begin(), d_folded.end(), 0.0F);
