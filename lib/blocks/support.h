@@ -58,12 +58,13 @@ private:
     std::atomic<uint64_t> d_count = 0;
 };
 
-//! A PMT dictionary of the entries, and of those in `dict`.
+//! A PMT dictionary of the entries, and of those in `dict`. No key may repeat: searching for each,
+//! as pmt::dict_add does, would take a tenth of the receiver's time.
 inline pmt::pmt_t make_dict(std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries,
                             pmt::pmt_t dict = pmt::make_dict())
 {
     for (const auto& [key, value] : entries)
-        dict = pmt::dict_add(dict, pmt::intern(key), value);
+        dict = pmt::acons(pmt::intern(key), value, dict);
     return dict;
 }
 

@@ -73,7 +73,7 @@ void multi_index::decide(const limb* frames, size_t count, int32_t* ids, int32_t
     const size_t limbs = d_code.limbs();
     const int64_t batch_cost = static_cast<int64_t>(d_code.size()) * d_code.slices().slices();
     const size_t sharing = std::max(count, lone_frames_a_pass(d_code.size()));
-    // Beside a bit-sliced scan, longer probes than this make noise slower than scanning it.
+    // Beside a bit-sliced scan, longer probes than this make noise far slower than scanning it.
     const bool sliced = bit_sliced_frames(d_code, count) > 0;
     const size_t frames_a_pass = sliced ? 4 * hard_batch : std::min(sharing, hard_batch);
     const int64_t budget = batch_cost / static_cast<int64_t>(frames_a_pass) / 2;
