@@ -59,7 +59,7 @@ private:
 };
 
 //! A PMT dictionary of the entries, and of those in `dict`. No key may repeat: searching for each,
-//! as pmt::dict_add does, would take a tenth of the receiver's time.
+//! as pmt::dict_add does, shows in the receiver's speed.
 inline pmt::pmt_t make_dict(std::initializer_list<std::pair<const char*, pmt::pmt_t>> entries,
                             pmt::pmt_t dict = pmt::make_dict())
 {

@@ -79,6 +79,14 @@ def test_includes_go_one_way(folder):
         assert used <= MAY_USE[folder], path
 
 
+def test_the_receivers_stages_go_one_way_and_know_nothing_above_them():
+    stages = ["estimate", "sync", "decide", "interference"]
+    assert set(stages) == {path.name for path in (ROOT / "lib/link/rx").iterdir() if path.is_dir()}
+    for place, stage in enumerate(stages):
+        for path in sources(f"link/rx/{stage}"):
+            assert set(re.findall(r'"link/rx/([\w.]+)', path.read_text())) <= set(stages[:place])
+
+
 def test_calls_through_public_headers_go_one_way_too():
     folders = [folder for folder in MAY_USE if folder != "blocks"]
     defined = {folder: symbols(folder, "--defined-only") for folder in folders}

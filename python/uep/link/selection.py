@@ -95,9 +95,7 @@ class BranchSelector:
 
     def _before_any_lock(self, finished: bool) -> list[Event]:
         """The reports of the branch that looks best."""
-        reports: dict[Branch, list[Event]] = {
-            candidate.branch: [] for candidate in self._candidates
-        }
+        reports: dict[Branch, list[Event]] = {each.branch: [] for each in self._candidates}
         for candidate in self._candidates:
             for event in self._events(candidate, finished):
                 if candidate.held or event.get("state", "locked") == "locked":
@@ -112,9 +110,7 @@ class BranchSelector:
         return reports[max(self._candidates, key=lambda candidate: candidate.rank).branch]
 
     def _decide(self, finished: bool) -> None:
-        if not (
-            locks := [candidate.held[0]["time"] for candidate in self._candidates if candidate.held]
-        ):
+        if not (locks := [each.held[0]["time"] for each in self._candidates if each.held]):
             return
         end = min(locks) + self._trial
         if not finished and not all(candidate.has_passed(end) for candidate in self._candidates):
