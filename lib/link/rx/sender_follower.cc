@@ -190,7 +190,9 @@ void sender_follower::read_segment()
     if (heard.end() - d_confirmed_until > lock_patience * d_format.frame_length() * heard.period) {
         on(sender_event::timeout);
     } else if (ends_header) {
-        if (confirming && d_input.canceller().drop_own_echoes(d_last_header, heard.end()))
+        // Not d_last_header, which a rewind between the header's halves forgets.
+        const double start = heard.start - air_format::sync_length * heard.period;
+        if (confirming && d_input.canceller().drop_own_echoes(start, heard.end()))
             d_input.clean_again(heard.end());
         report();
     }
