@@ -38,7 +38,7 @@ def test_no_command_from_a_long_time_of_nothing(v2x45, kind, symbols):
     assert ("locked" in done.stderr) == (kind == "idle")
 
 
-@pytest.mark.parametrize("fault", ["blocked", "shaded", "glare", "dropped", "nan"])
+@pytest.mark.parametrize("fault", ["blocked", slow("shaded"), slow("glare"), "dropped", "nan"])
 def test_after_a_fault_no_false_command_and_lock_within_1000_symbols(v2x45, fault):
     rng, sent = np.random.default_rng(3), light.commands(v2x45, 4000)
     lit = light.lamp(v2x45, sent)

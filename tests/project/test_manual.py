@@ -42,7 +42,7 @@ def run_shell(text):
 @pytest.mark.parametrize(
     "page",
     [
-        slow(page) if page.stem == "simulation" else page
+        slow(page) if page.stem in ("simulation", "targets") else page
         for page in PAGES
         if runnable(page) and page.stem != "results"
     ],

@@ -124,7 +124,7 @@ def test_neighbours_leak_as_in_a_stream(decoder):
     ("tags", "options"),
     [
         (None, {}),
-        (None, {"isi": 0.3}),
+        slow(None, {"isi": 0.3}),
         slow(None, {"threshold": 0.4}),
         (None, {"min_confidence": 1}),
         (None, {"decoder": "soft"}),

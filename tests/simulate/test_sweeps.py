@@ -44,6 +44,7 @@ def test_columns_and_provenance(local_run, paper45):
     assert recorded == {(paper45.fingerprint, "7", uep.__version__)}
 
 
+@pytest.mark.slow
 def test_a_killed_sweep_resumes(local_run):
     with ExitStack() as stack:
         sweep = start(stack, "gr_uep", *SWEEP.split(), "--workers", "1", "--out", "a.csv")

@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 from gnuradio.uep.link.devices.watchdog import GapFinder
 from stand_ins import hackrf, logged, sound_card
-from support import ROOT, cli, in_process, messages_in, program, refusal
+from support import ROOT, cli, in_process, messages_in, program, refusal, slow
 
 NAMES = ["hello", "brake", "turn_left"]
 SOUND = "--code v2x45 --samp-rate 48000 --symbol-rate 12000"
@@ -120,7 +120,7 @@ def test_an_unplugged_card_is_an_error(line):
 @pytest.mark.parametrize(
     ("fault", "options", "cause"),
     [
-        ("start=throw", "", "did not start: Unable to create buffer!"),
+        slow("start=throw", "", "did not start: Unable to create buffer!"),
         ("unplug=0.1", "", "stopped after .* STREAM_ERROR"),
         ("like=pluto", "--freq 1.5M", "--freq 1.5M is not within 70M to 6G"),
         ("like=pluto", "--freq 100M", "did not take --freq 100M, and is on 2.45G"),

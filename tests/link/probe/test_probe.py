@@ -12,7 +12,7 @@ from gnuradio.uep.link import probe as probing
 from gnuradio.uep.link.probe import search
 from gnuradio.uep.link.probe.report import distinct_lamps
 from gnuradio.uep.link.probe.search import Search
-from support import cli_here, in_process, messages_in, random_code
+from support import cli_here, in_process, messages_in, random_code, slow
 
 CODE = uep.load("v2x45")
 NAMES = ["turn_left", "brake", "stop"]
@@ -107,7 +107,7 @@ def test_lamps_that_round_alike_are_named_once():
     assert distinct_lamps(lamps) == {"100": 2, "120": 1}
 
 
-@pytest.mark.parametrize(("level", "weak", "enough"), [(0, 5.0, 6.5), (5, 2.0, 3.5)])
+@pytest.mark.parametrize(("level", "weak", "enough"), [slow(0, 5.0, 6.5), (5, 2.0, 3.5)])
 def test_a_margin_is_positive_just_where_its_promise_holds(level, weak, enough):
     code = uep.load("targets45")
     own = code.levels[level]
