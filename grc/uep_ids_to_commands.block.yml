@@ -37,7 +37,7 @@ documentation: |-
 
   commands: a dictionary with id, message, value (if it has one), level, level_index and frame, \
   the id's place in the stream.
-  json: the same as one line of JSON in a PDU, for a Socket PDU or a ZMQ sink.
+  json: the same as one line of JSON in a PDU, for a UEP TCP Server or a ZMQ sink.
 
   Messages have no back pressure, so put a Throttle in a flowgraph that has no hardware.
 

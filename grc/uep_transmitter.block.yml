@@ -65,6 +65,7 @@ inputs:
 outputs:
 - {domain: stream, dtype: float}
 - {domain: message, id: dropped, optional: true}
+- {domain: message, id: answers, optional: true}
 
 asserts:
 - ${ isinstance(code, uep.Codebook) }
@@ -97,7 +98,8 @@ documentation: |-
 
   A command is a name, a name and a value (speed_limit 50), an id, lines of those in PDUs, or a pair \
   as from a QT GUI Msg Push Button: (brake . 1), (speed_limit . 50) or (pressed . brake). Unknown \
-  commands and values, and commands that overflow the queue, come out of the dropped port.
+  commands and values, and commands that overflow the queue, come out of the dropped port. Each line \
+  of text gets a line on answers, for a UEP TCP Server to send back.
 
   Code: the id of a UEP Codebook variable.
   Sample rate: at least twice the symbol rate; any ratio.

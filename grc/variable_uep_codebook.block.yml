@@ -20,7 +20,14 @@ templates:
   imports: |-
     from gnuradio import uep
     from gnuradio.uep import companion as uep_companion
-  var_make: self.${id} = ${id} = uep_companion.codebook(${source}, ${length})
+  var_make: |-
+    <%
+      from os.path import abspath, dirname, isfile, join
+      flowgraph = abspath(source._param.parent_flowgraph.grc_file_path or 'unsaved')
+      is_beside = isfile(join(dirname(flowgraph), source() or ''))
+    %>\
+    self.${id} = ${id} = uep_companion.codebook(
+        ${source}, ${length}, globals().get('__file__'), ${repr(flowgraph) if is_beside else None})
 
 documentation: |-
   A layered codebook. Set its id to code, which the other UEP blocks look for, or put its id in \
@@ -28,7 +35,8 @@ documentation: |-
 
   Preset or file: v2x45 (named driving commands), targets45 (the same, designed to error rates), \
   paper45 (the paper's construction), a file written \
-  by 'gr_uep design', a CSV of codewords, or a spec (.yml). Give a file by its full path.
+  by 'gr_uep design', a CSV of codewords, or a spec (.yml). A relative path is looked for \
+  beside the generated script, then beside this flowgraph, then in the working folder.
   Design at length: bits a word, for a table of commands or in place of a spec's own; else 0.
 
   A spec is designed when it changes and at each run, which can take a while. Both ends of a link \

@@ -21,13 +21,6 @@ request from_lookup(const value_lookup& found)
     return found.id ? request{ found.id } : bad_value(found.problem);
 }
 
-//! A dictionary's entry; null if it has none, or is no dictionary.
-pmt::pmt_t entry_of(const pmt::pmt_t& dictionary, const char* key)
-{
-    const pmt::pmt_t entry = pmt::assq(pmt::intern(key), dictionary);
-    return pmt::is_pair(entry) && !pmt::is_null(pmt::cdr(entry)) ? pmt::cdr(entry) : nullptr;
-}
-
 std::optional<std::string> as_text(const pmt::pmt_t& item)
 {
     if (pmt::is_symbol(item))
@@ -172,12 +165,22 @@ pmt::pmt_t json_line(const pmt::pmt_t& dictionary)
         else
             json += json_float(pmt::to_double(item));
     }
-    json += "}\n";
-    return pmt::cons(
-        dictionary, pmt::init_u8vector(json.size(), reinterpret_cast<const uint8_t*>(json.data())));
+    return text_pdu(dictionary, json + "}\n");
 }
 
 } // namespace
+
+pmt::pmt_t entry_of(const pmt::pmt_t& dictionary, const char* key)
+{
+    const pmt::pmt_t entry = pmt::assq(pmt::intern(key), dictionary);
+    return pmt::is_pair(entry) && !pmt::is_null(pmt::cdr(entry)) ? pmt::cdr(entry) : nullptr;
+}
+
+pmt::pmt_t text_pdu(const pmt::pmt_t& metadata, const std::string& text)
+{
+    const auto* const bytes = reinterpret_cast<const uint8_t*>(text.data());
+    return pmt::cons(metadata, pmt::init_u8vector(text.size(), bytes));
+}
 
 std::string printable(const std::string& text)
 {

@@ -13,6 +13,11 @@ struct request {
     std::string detail = {};
 };
 
+//! A dictionary's entry; null if it has none, or is no dictionary.
+pmt::pmt_t entry_of(const pmt::pmt_t& dictionary, const char* key);
+
+pmt::pmt_t text_pdu(const pmt::pmt_t& metadata, const std::string& text);
+
 //! The payload of a PDU whose metadata adds nothing to its text. It may hold any number of lines.
 std::optional<std::string> text_of(const pmt::pmt_t& message);
 

@@ -1,16 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/uep/transmitter.h>
 
-#include "command_pmt.h"
+#include "command_intake.h"
 #include "core/require.h"
-#include "link/command_lines.h"
 #include "link/link_sender.h"
 #include "link/lookalikes.h"
-#include "support.h"
 
 #include <unistd.h>
-
-#include <chrono>
 
 namespace gr::uep {
 
@@ -26,7 +22,13 @@ public:
                          gr::io_signature::make(1, 1, sizeof(float))),
           d_sender(
               code, require_rates(samp_rate, symbol_rate), options.queue_size, options.lead_in),
-          d_lines(std::move(code)),
+          d_intake(*this,
+                   d_logger,
+                   std::move(code),
+                   [this](int32_t id) {
+                       const std::lock_guard guard(d_mutex);
+                       return d_sender.send(id);
+                   }),
           d_bias(checked("the bias", options.bias)),
           d_swing(checked("the swing", options.swing))
     {
@@ -40,19 +42,11 @@ public:
                            "slots lowers the radius of some commands");
         if (const auto shadows = shadows_of_idle(d_sender.format()); !shadows.empty())
             d_logger->warn("{}", describe_shadows(d_sender.format().code(), shadows));
-        message_port_register_out(d_dropped_port);
         message_port_register_in(pmt::intern("commands"));
-        set_msg_handler(pmt::intern("commands"), [this](const pmt::pmt_t& m) { take(m); });
+        set_msg_handler(pmt::intern("commands"), [this](const pmt::pmt_t& m) { d_intake.take(m); });
     }
 
-    void send(int32_t id) override
-    {
-        std::unique_lock guard(d_mutex);
-        const auto lost = d_sender.send(id);
-        guard.unlock();
-        if (lost)
-            report("queue full", printable(code().name_of(*lost)), describe_command(code(), *lost));
-    }
+    void send(int32_t id) override { d_intake.send(id); }
 
     void send_in_order(const std::vector<int32_t>& ids) override
     {
@@ -67,19 +61,13 @@ public:
         d_finishing = true;
     }
 
-    bool stop() override
-    {
-        obey(d_lines.flush());
-        return true;
-    }
-
     size_t waiting() const override
     {
         const std::lock_guard guard(d_mutex);
         return d_sender.waiting();
     }
 
-    uint64_t dropped() const override { return d_dropped.count(); }
+    uint64_t dropped() const override { return d_intake.dropped(); }
     void set_bias(float bias) override { d_bias = checked("the bias", bias); }
     void set_swing(float swing) override { d_swing = checked("the swing", swing); }
 
@@ -90,8 +78,7 @@ public:
 
     int work(int room, gr_vector_const_void_star& /*in*/, gr_vector_void_star& out) override
     {
-        if (d_lines.waits())
-            obey(d_finishing ? d_lines.flush() : d_lines.expire(seconds_now()));
+        d_intake.expire(d_finishing);
         const std::lock_guard guard(d_mutex);
         const float half = d_swing / 2;
         const float bias = d_bias;
@@ -110,63 +97,14 @@ private:
     {
         return require_range(name, value, -1e6, 1e6);
     }
-    const codebook& code() const { return d_sender.format().code(); }
-
-    static double seconds_now()
-    {
-        const auto now = std::chrono::steady_clock::now();
-        return std::chrono::duration<double>(now.time_since_epoch()).count();
-    }
-
-    void take(const pmt::pmt_t& message)
-    {
-        if (const auto text = text_of(message))
-            obey(d_lines.add(*text, seconds_now()), pmt::car(message));
-        else
-            obey(parse_command(code(), message), message);
-    }
-
-    void obey(const std::vector<command_lines::line>& lines,
-              const pmt::pmt_t& metadata = pmt::PMT_NIL)
-    {
-        for (const auto& [text, whole] : lines) {
-            request wanted = parse_text(code(), text);
-            if (wanted.id && !whole)
-                wanted = { {},
-                           "broken line",
-                           printable("'" + text + "' may be just part of a line; end each line") };
-            const std::vector<uint8_t> bytes(text.begin(), text.end());
-            obey(wanted, pmt::cons(metadata, pmt::init_u8vector(bytes.size(), bytes)));
-        }
-    }
-
-    void obey(const request& wanted, const pmt::pmt_t& given)
-    {
-        if (wanted.id)
-            send(*wanted.id);
-        else
-            report(wanted.reason, wanted.detail,
-                   make_dict({ { "id", pmt::from_long(rejected) },
-                               { "given", given },
-                               { "detail", pmt::intern(wanted.detail) } }));
-    }
-
-    void report(const char* reason, const std::string& detail, const pmt::pmt_t& command)
-    {
-        if (d_dropped.count_and_check())
-            d_logger->warn("{}: {} ({} dropped so far)", reason, detail, dropped());
-        message_port_pub(d_dropped_port, make_dict({ { "reason", pmt::intern(reason) } }, command));
-    }
 
     mutable std::mutex d_mutex;
     link_sender d_sender;
-    command_lines d_lines; //!< used on the block's own thread alone
+    command_intake d_intake;
     std::atomic<bool> d_finishing = false;
     std::atomic<float> d_bias;
     std::atomic<float> d_swing;
-    fault_counter d_dropped;
     std::vector<link_sender::slot_start> d_started;
-    pmt::pmt_t d_dropped_port = pmt::intern("dropped");
     pmt::pmt_t d_tag_key = pmt::intern("command");
 };
 

@@ -41,22 +41,31 @@ std::vector<choice> choices_near(const std::vector<value_range>& ranges, double 
     return choices;
 }
 
+//! The one on each side of the value, or the two at the nearer end.
+std::vector<choice> nearest_two(std::vector<choice> choices, double value)
+{
+    std::sort(choices.begin(), choices.end(),
+              [](const choice& a, const choice& b) { return a.value < b.value; });
+    if (choices.size() < 2)
+        return choices;
+    const auto above = std::partition_point(choices.begin() + 1, choices.end() - 1,
+                                            [&](const choice& c) { return c.value < value; });
+    return { above[-1], *above };
+}
+
 std::string no_such_value(const codebook& code,
                           const std::string& name,
                           double value,
-                          std::vector<choice> choices)
+                          const std::vector<choice>& choices)
 {
     std::string problem = "'" + name + "' has no value " + number_text(value);
     if (choices.empty() || std::isnan(value))
         return problem;
-    std::sort(choices.begin(), choices.end(),
-              [](const choice& a, const choice& b) { return a.value < b.value; });
-    if (choices.size() == 1)
-        return problem + "; there is just '" + code.name_of(choices[0].id) + "'";
-    const auto above = std::partition_point(choices.begin() + 1, choices.end() - 1,
-                                            [&](const choice& c) { return c.value < value; });
-    return problem + "; the nearest are '" + code.name_of(above[-1].id) + "' and '" +
-           code.name_of(above->id) + "'";
+    const auto nearest = nearest_two(choices, value);
+    if (nearest.size() == 1)
+        return problem + "; there is just '" + code.name_of(nearest[0].id) + "'";
+    return problem + "; the nearest are '" + code.name_of(nearest[0].id) + "' and '" +
+           code.name_of(nearest[1].id) + "'";
 }
 
 value_lookup from_ranges(const codebook& code, const std::vector<value_range>& ranges, double value)
@@ -137,6 +146,23 @@ std::string value_problem(const codebook& code, const std::string& text)
                      : "'" + ranges[0].name + "' needs a plain number: " + extent(ranges);
     const auto id = code.find(parts->first);
     return id && value ? takes_no_value(code, *id, *value) : "";
+}
+
+std::string brief_refusal(const codebook& code, const std::string& text)
+{
+    auto ranges = code.names().ranges_named(text);
+    std::optional<double> value;
+    if (const auto parts = split_off_value(text); parts && ranges.empty()) {
+        ranges = code.names().ranges_named(parts->first);
+        value = read_number(parts->second);
+    }
+    if (ranges.empty())
+        return "unknown command " + text;
+    if (!value)
+        return "a number must follow " + ranges[0].name;
+    const auto nearest = nearest_two(choices_near(ranges, *value), *value);
+    return "no such value; nearest " + code.name_of(nearest[0].id) +
+           (nearest.size() > 1 ? ", " + code.name_of(nearest[1].id) : "");
 }
 
 } // namespace gr::uep

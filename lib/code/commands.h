@@ -27,4 +27,7 @@ value_lookup check_value(const codebook& code, int32_t id, double value);
 //! Why text that names a command is no message, if its value is to blame; otherwise empty.
 std::string value_problem(const codebook& code, const std::string& text);
 
+//! Why text is no message, in the words of the Arduino sketch.
+std::string brief_refusal(const codebook& code, const std::string& text);
+
 } // namespace gr::uep

@@ -6,8 +6,6 @@
 #include "code/spelling.h"
 #include "code/values.h"
 
-#include <algorithm>
-#include <cmath>
 #include <utility>
 
 namespace gr::uep {
@@ -17,28 +15,7 @@ namespace {
 constexpr size_t longest_line = 4096;
 constexpr std::string_view line_ends = "\r\n";
 
-bool ends_in_digit(const std::string& text)
-{
-    return !text.empty() && text.back() >= '0' && text.back() <= '9';
-}
-
 bool is_number(const std::string& text) { return read_number(trimmed(text)).has_value(); }
-
-//! Whether a value's text may be the start of another of the same command.
-bool may_take_more_digits(const std::vector<value_range>& ranges, const std::string& digits)
-{
-    const auto value = read_number(digits);
-    if (!value || !find_value(ranges, *value))
-        return true;
-    const size_t point = digits.find('.');
-    const bool has_point = point != std::string::npos;
-    const int decimals = has_point ? static_cast<int>(digits.size() - point) - 1 : 0;
-    return std::any_of(ranges.begin(), ranges.end(), [&](const value_range& range) {
-        const double most = std::max(-value_at(range, 0), value_at(range, range.count - 1));
-        return range.decimals > decimals ||
-               (!has_point && *value != 0 && 10 * std::abs(*value) <= most);
-    });
-}
 
 } // namespace
 
@@ -47,110 +24,91 @@ bool command_lines::is_command(const std::string& text) const
     return text.size() < longest_line && read_command(*d_code, text).id.has_value();
 }
 
-bool command_lines::is_named(const std::string& text) const
-{
-    return is_command(text) && !is_number(text);
-}
-
-//! Whether more text could make another command of it.
-bool command_lines::may_grow(const std::string& text) const
+bool command_lines::may_start_a_command(const std::string& text) const
 {
     const std::string start = trimmed(text);
-    if (d_code->names().starts_a_name(start))
-        return true;
-    if (const auto parts = split_off_value(start))
-        if (const auto ranges = d_code->names().ranges_named(parts->first); !ranges.empty())
-            return may_take_more_digits(ranges, parts->second);
-    return is_command(start + "0"); // an id, or an unnamed message
+    const auto parts = split_off_value(start);
+    return d_code->names().starts_a_name(start) ||
+           (parts && !d_code->names().ranges_named(parts->first).empty()) ||
+           is_command(start + "0"); // an id, or an unnamed message
 }
 
-//! Whether a line that has just ended may be the rest of the text that was closed before it.
-bool command_lines::continues_last(const std::string& text) const
+//! Whether a line that has just ended may be the late rest of the text that was closed before it.
+bool command_lines::continues_last() const
 {
-    if (d_last.empty() || is_command(d_last + text))
-        return !d_last.empty();
-    const bool ends_in_value = ends_in_digit(d_last) && !is_number(d_last);
-    return is_number(text) && (!is_command(d_last) || ends_in_value || text[0] == ' ');
+    return !d_last.empty() && (is_number(d_open) || is_command(d_last + d_open));
 }
 
-//! Whether a piece is a new command, which the text that was left open must not spoil.
-bool command_lines::starts_afresh(const std::string& piece, bool alone) const
+//! Whether a datagram is a new command, which the text that was left open must not spoil.
+bool command_lines::starts_afresh(const std::string& datagram) const
 {
-    const std::string joined = d_open + piece;
-    const bool both_packets = alone && d_open_is_a_packet && is_command(d_open);
-    if (!(both_packets ? is_command(piece) : is_named(piece)) || trimmed(d_open)[0] == '#')
-        return false;
-    const bool within_name = d_open.back() == ' ' || d_open.back() == '_' || piece[0] == ' ';
-    return !within_name && !is_command(joined) && !may_grow(joined);
+    const std::string joined = d_open + datagram;
+    const bool within_name = d_open.back() == ' ' || d_open.back() == '_' || datagram[0] == ' ';
+    return is_command(datagram) && !is_number(datagram) && trimmed(d_open)[0] != '#' &&
+           !within_name && !is_command(joined) && !may_start_a_command(joined);
+}
+
+void command_lines::append(std::string_view piece)
+{
+    d_open += piece.substr(0, longest_line - d_open.size());
 }
 
 void command_lines::close(bool whole, std::vector<line>& lines)
 {
+    if (d_open.empty())
+        return;
     const std::string text = trimmed(d_open);
     if (!text.empty() && (text[0] != '#' || !d_code->matches(text).empty()))
         lines.push_back({ text, whole && d_open.size() < longest_line });
     d_last = std::exchange(d_open, {});
 }
 
-//! A packet is a command as it stands. Of a longer text, a number may have lost its last digits.
-void command_lines::give_up(std::vector<line>& lines)
+void command_lines::add_datagram(const std::string& datagram, std::vector<line>& lines)
 {
-    close(d_open_is_a_packet || !ends_in_digit(d_open) || !may_grow(d_open), lines);
-}
-
-void command_lines::append(const std::string& piece, bool alone, std::vector<line>& lines)
-{
-    if (waits() && starts_afresh(piece, alone)) {
-        give_up(lines);
-        d_last.clear();
-    }
-    d_open_is_a_packet = alone && !waits();
-    d_open += piece.substr(0, longest_line - d_open.size());
+    if (!d_open.empty() && starts_afresh(datagram))
+        close(true, lines);
+    const bool alone = d_open.empty();
+    append(datagram);
+    if (is_command(d_open) ? alone : !may_start_a_command(d_open))
+        close(true, lines);
 }
 
 std::vector<command_lines::line> command_lines::add(std::string_view packet, double now)
 {
     std::vector<line> lines = expire(now);
-    const std::string all = trimmed(std::string(packet));
-    if (!waits() && all.find_first_of(line_ends) != std::string::npos && is_command(all)) {
-        lines.push_back({ all }); // a name may hold a line break
-        return lines;
+    d_deadline = now + patience;
+    if (!d_is_stream && !packet.empty()) {
+        const std::string text = trimmed(std::string(packet));
+        const bool name_with_break = text.find_first_of(line_ends) != std::string::npos &&
+                                     d_open.empty() && is_command(text);
+        if (name_with_break || packet.find_first_of(line_ends) == std::string_view::npos) {
+            add_datagram(std::string(packet), lines);
+            return lines;
+        }
     }
-    bool alone = true;
     for (size_t end = 0; (end = packet.find_first_of(line_ends)) != std::string_view::npos;) {
-        append(std::string(packet.substr(0, end)), false, lines);
-        close(!continues_last(d_open), lines);
+        append(packet.substr(0, end));
+        close(!continues_last(), lines);
         d_last.clear();
-        d_seen_line_end = true;
-        alone = false;
+        d_is_stream = true;
         packet.remove_prefix(end + 1);
     }
-    if (packet.empty())
-        return lines;
-    append(std::string(packet), alone, lines);
-    d_deadline = now + patience;
-    const bool settled = !may_grow(d_open);
-    if (!is_command(d_open)) {
-        if (settled && !d_seen_line_end)
-            close(true, lines);
-    } else if (d_open_is_a_packet && !d_seen_line_end) {
-        close(true, lines);
-    } else if (settled && (d_open_is_a_packet || is_named(d_open))) {
-        close(!continues_last(d_open), lines);
-    }
+    append(packet);
     return lines;
 }
 
 std::vector<command_lines::line> command_lines::expire(double now)
 {
-    return now >= d_deadline ? flush() : std::vector<line>{};
+    std::vector<line> lines;
+    if (now >= d_deadline)
+        close(true, lines);
+    return lines;
 }
 
-std::vector<command_lines::line> command_lines::flush()
+std::vector<command_lines::line> command_lines::abandon()
 {
     std::vector<line> lines;
-    if (waits())
-        give_up(lines);
+    close(false, lines);
     return lines;
 }
 

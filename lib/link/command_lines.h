@@ -8,12 +8,11 @@
 namespace gr::uep {
 
 /*!
- * Cuts packets of text into commands. Not thread-safe.
+ * Cuts one sender's packets of text into commands. Not thread-safe.
  *
- * A packet may be a datagram that is one command with no line end, or any part of a stream of
- * lines, and nothing says which. Part of a line can be another command ("13" of "137"), so text
- * with no line end is taken at once only if it is a command, and either no longer one starts with
- * it or no line end has ever come. Otherwise it waits for the rest, for `patience` seconds.
+ * A stream of lines may be cut anywhere, and part of a line can be another command ("13" of "137").
+ * So once a line end has come, text counts only at a line end or after `patience` seconds of
+ * silence. Until then the packets may be bare datagrams, and one that is a command counts at once.
  */
 class command_lines
 {
@@ -27,33 +26,34 @@ public:
         bool whole = true;
     };
 
-    explicit command_lines(codebook::sptr code) : d_code(std::move(code)) {}
+    //! `is_stream` says beforehand that the sender ends its lines.
+    command_lines(codebook::sptr code, bool is_stream)
+        : d_code(std::move(code)), d_is_stream(is_stream)
+    {
+    }
 
     //! The lines that a packet completes, without blank ones and # comments. `now` is in seconds.
     std::vector<line> add(std::string_view packet, double now);
     //! The text that waits, if its time is up.
     std::vector<line> expire(double now);
-    //! The text that waits, since no more will come.
-    std::vector<line> flush();
-    bool waits() const { return !d_open.empty(); }
+    //! The text that waits, as broken, since the sender has gone in the middle of it.
+    std::vector<line> abandon();
 
 private:
     bool is_command(const std::string& text) const;
-    bool is_named(const std::string& text) const;
-    bool may_grow(const std::string& text) const;
-    bool continues_last(const std::string& text) const;
-    bool starts_afresh(const std::string& piece, bool alone) const;
-    void append(const std::string& piece, bool alone, std::vector<line>& lines);
-    void give_up(std::vector<line>& lines);
+    bool may_start_a_command(const std::string& text) const;
+    bool continues_last() const;
+    bool starts_afresh(const std::string& datagram) const;
+    void add_datagram(const std::string& datagram, std::vector<line>& lines);
+    void append(std::string_view piece);
     void close(bool whole, std::vector<line>& lines);
 
     codebook::sptr d_code;
+    bool d_is_stream;
     std::string d_open;
-    bool d_open_is_a_packet = false;
     double d_deadline = 0;
     //! What was last closed without a line end, in case its rest still comes.
     std::string d_last;
-    bool d_seen_line_end = false;
 };
 
 } // namespace gr::uep

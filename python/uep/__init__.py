@@ -16,6 +16,7 @@ from .files.loading import load, presets
 from .former_paths import keep_former_paths
 from .link.commands import check_script as check_script
 from .link.subcarrier import subcarrier_demodulator, subcarrier_modulator
+from .link.tcp_server import tcp_server
 from .simulate import simulate
 from .simulate.overlay import plot
 from .simulate.results import Estimate, Result
@@ -80,6 +81,7 @@ __all__ = [
     "soft_decoder",
     "subcarrier_demodulator",
     "subcarrier_modulator",
+    "tcp_server",
     "transmitter",
     "use_simd_target",
     "vlc_isi_channel",

@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The codes behind GNU Radio Companion's variables."""
 
+import filecmp
+import inspect
+import warnings
 from functools import lru_cache
 from pathlib import Path
 
@@ -13,8 +16,31 @@ from .files.loading import load, path_of
 _SPEC_SUFFIXES = (".yml", ".yaml")
 
 
-def codebook(source: str, length: int = 0) -> Codebook:
+def _flowgraph_file() -> str | None:
+    """GRC tells a variable nothing of its flowgraph, so this looks for one among the callers."""
+    frame = inspect.currentframe()
+    while frame:
+        caller = frame.f_locals.get("self")
+        if type(caller).__name__ == "FlowGraph":
+            return getattr(caller, "grc_file_path", None)
+        frame = frame.f_back
+    return None
+
+
+def _located(source: str, beside: tuple[str | None, ...]) -> str:
+    """A relative path is looked for beside each of those files, and then in the working folder."""
+    here = path_of(source)
+    places = (Path(file).parent / here for file in beside if file and not here.is_absolute())
+    if not (found := next(filter(Path.is_file, places), None)):
+        return source
+    if here.is_file() and not filecmp.cmp(here, found):
+        warnings.warn(f"{found} is used, not the other {source} in {Path.cwd()}", stacklevel=1)
+    return str(found.absolute())
+
+
+def codebook(source: str, length: int = 0, *beside: str | None) -> Codebook:
     """A preset or a codebook file; or designed, from a YAML spec or from a table and a `length`."""
+    source = _located(source, beside)
     if length or Path(source).suffix.lower() in _SPEC_SUFFIXES:
         return design(path_of(source), length=length or None)
     try:
@@ -58,6 +84,7 @@ def _preview(source: str, length: int, _version: tuple[int, ...]) -> Codebook | 
 
 def preview(source: str, length: int = 0) -> Codebook:
     """The same for the canvas, which evaluates every variable again after each edit."""
+    source = _located(source, (_flowgraph_file(),))
     if not (path := path_of(source)).is_file():
         return load(source)
     status = path.stat()

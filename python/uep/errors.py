@@ -3,6 +3,7 @@
 
 import difflib
 import heapq
+import warnings
 from collections.abc import Iterable
 from itertools import pairwise
 
@@ -21,6 +22,11 @@ class MissingFileError(InputError, FileNotFoundError):
 
 class ImpossibleSpecError(InputError):
     """No codebook can meet the spec. The message names the bound that it breaks."""
+
+
+def warn_once_more(message: str) -> None:
+    """For a warning that may recur without end. warnings.warn would remember each for ever."""
+    warnings.warn_explicit(message, UserWarning, __file__, 0)
 
 
 def brief(value: object) -> str:

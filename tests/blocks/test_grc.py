@@ -40,6 +40,7 @@ RED = [
     ("uep_transmitter", "symbol_rate", "30000"),
     ("uep_transmitter", "script", '["breake"]'),
     ("uep_receiver", "samp_rate", "100"),
+    ("uep_tcp_server", "port", "70000"),
     ("uep_front_end", "noise", "-1"),
     ("uep_subcarrier_modulator", "frequency", "30000"),
     ("uep_subcarrier_demodulator", "decimation", "5"),
@@ -172,6 +173,8 @@ def test_all_blocks_run_with_their_callbacks_and_an_awkward_path(platform, paper
                 variables.append(f"{key}_{parameter['id']}")
                 add(flowgraph, "variable", variables[-1], value=parameter["default"])
                 values[parameter["id"]] = variables[-1]
+            elif parameter["id"] == "port":
+                values["port"] = "0"
             elif parameter["id"] == "ports":
                 values["ports"] = parameter["options"][-1]
         wired(flowgraph, key, **values)
@@ -200,6 +203,26 @@ def test_the_canvas_names_each_code_and_a_spec_is_designed(platform):
     Path("tiny.YAML").write_text("{length: 130, levels: [{size: 2, corrects: 2}]}")
     flowgraph.rewrite()
     assert flowgraph.evaluate("spec").n == 130
+
+
+def test_a_relative_path_is_found_beside_the_flowgraph(platform, paper45, v2x45):
+    folder = Path('it\'s a "project"')
+    folder.mkdir()
+    v2x45.save(folder / "lamp.json")
+    drawn = empty(platform)
+    drawn.options_block.params["generate_options"].set_value("no_gui")
+    drawn.get_block("code").params["source"].set_value("lamp.json")
+    platform.save_flow_graph(str(folder / "a.grc"), drawn)
+    flowgraph = platform.make_flow_graph(str(folder / "a.grc"))
+    flowgraph.rewrite()
+    assert flowgraph.evaluate("code").fingerprint == v2x45.fingerprint
+    script = Path(generate(platform, flowgraph))
+    assert runpy.run_path(script)["generated"]().code.fingerprint == v2x45.fingerprint
+
+    deployed = script.rename(folder.rename("deployed") / script.name)
+    paper45.save("lamp.json")
+    with pytest.warns(UserWarning, match="deployed/lamp.json is used, not the other"):
+        assert runpy.run_path(deployed)["generated"]().code.fingerprint == v2x45.fingerprint
 
 
 @pytest.mark.parametrize("name", EXAMPLES)
@@ -295,13 +318,18 @@ def test_tcp_example(example):
     with (
         serving(example("tcp_commands")) as (in_port, out_port),
         socket.create_connection(("127.0.0.1", out_port), 20) as listener,
+        socket.create_connection(("127.0.0.1", out_port), 20) as leaver,
         socket.create_connection(("127.0.0.1", in_port), 20) as sender,
         listener.makefile() as lines,
+        sender.makefile() as answers,
     ):
         sender.sendall(b"brake\nstop\n13")
         assert messages_in(lines.readline() + lines.readline()) == ["brake", "stop"]
+        leaver.recv(1)
+        leaver.close()  # with a line unread, which resets the connection
         sender.sendall(b"7\n")
         assert messages_in(lines.readline()) == ["brake"]
+        assert [answers.readline() for _ in range(3)] == ["ok brake\n", "ok stop\n", "ok brake\n"]
 
 
 def test_zmq_example(example):

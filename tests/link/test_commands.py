@@ -2,54 +2,21 @@
 """How commands go into the transmitter, and come out of the receiver."""
 
 import json
-import time
-from itertools import pairwise
 from pathlib import Path
 
 import pmt
 import pytest
 from gnuradio import blocks, gr, uep
-from hypothesis import given
-from hypothesis import strategies as st
-from support import (
-    SPECS,
-    in_process,
-    random_code,
-    run,
-    source,
-    stored,
-    tags_of,
-    valued_code,
-    wait_for,
-)
+from sent import outcome, pdu
+from support import SPECS, in_process, random_code, run, source, stored, valued_code
 
 CODE = valued_code()
-PORT = pmt.intern("commands")
-
-
-def pdu(payload, **metadata):
-    return pmt.cons(pmt.to_pmt(metadata), pmt.init_u8vector(len(payload), list(payload)))
 
 
 def pair(key, value):
     return pmt.cons(
         pmt.intern(key), value if isinstance(value, pmt.pmt_base) else pmt.to_pmt(value)
     )
-
-
-def outcome(code, *messages):
-    """The names sent, and what was reported as dropped."""
-    transmitter = uep.transmitter(code, 2, 1, lead_in=0)
-    for message in messages:
-        message = pdu(message) if isinstance(message, bytes) else message
-        transmitter._post(PORT, pmt.to_pmt(message) if isinstance(message, dict) else message)
-    transmitter.finish()
-    flowgraph, sink, dropped = gr.top_block(), blocks.vector_sink_f(), blocks.message_debug()
-    flowgraph.connect(transmitter, sink)
-    flowgraph.msg_connect(transmitter, "dropped", dropped, "store")
-    run(flowgraph)
-    reports = [f"{report['reason']}: {report['detail']}" for report in stored(dropped)]
-    return [code.name_of(id_) for _, id_ in tags_of(sink)], reports
 
 
 @pytest.mark.parametrize(
@@ -107,62 +74,6 @@ def test_a_level_is_the_stem_of_its_unnamed_messages(paper45):
     sent, (report,) = outcome(paper45, pair("B", 3), pair("F", 4))
     assert sent == ["B.3"]
     assert "nearest are 'F.2' and 'F.3'" in report
-
-
-ROUTINE = [CODE.name_of(id_) for id_ in range(CODE.levels[0].size)]
-LINES = st.sampled_from(
-    [*((name, name) for name in ROUTINE), ("4", ROUTINE[4]), ("41", ROUTINE[41])]
-)
-
-
-@given(
-    st.lists(LINES | st.just(("# 4", None)), max_size=6), st.sampled_from(["\n", "\r\n"]), st.data()
-)
-def test_a_stream_of_lines_may_be_cut_anywhere(lines, end, data):
-    stream = "".join(text + end for text, _ in [("", None), *lines]).encode()
-    cuts = sorted(data.draw(st.sets(st.integers(0, len(stream)), max_size=30)) | {0, len(stream)})
-    packets = [stream[a:b] for a, b in pairwise(cuts)]
-    assert outcome(CODE, *packets) == ([name for _, name in lines if name], [])
-
-
-@pytest.mark.parametrize(
-    ("packets", "sent", "dropped"),
-    [
-        ([b"1", b"2", b"go"], ["speed_limit 10", "speed_limit 15", "go"], []),
-        ([b"speed_li", b"mit 5", b"0\ngo"], ["speed_limit 50", "go"], []),
-        ([b"\n", b"1", b"12", b"go"], ["speed_limit 10", "speed_limit 65", "go"], []),
-        ([b"bra", b"go"], ["go"], ["unknown command: 'bra'"]),
-        ([b"go\nbreak\n\xff\x1b\ngo\n"], ["go", "go"], ["'break'", "'\ufffd?'"]),
-        ([b"\nspeed_limit 5", b"2\n"], [], ["no value 52"]),
-        ([b"\nspeed_limt ", b"5\n"], [], ["'speed_limt 5'"]),
-        ([b"\nspeed_limit 5"], [], ["broken line: 'speed_limit 5'"]),
-        ([b"speed_limit 5", b"0\n"], ["speed_limit 5"], ["broken line: '0'"]),
-        ([b"\ngo" + b" " * 5000, b"x\ngo\n"], ["go"], ["broken line: 'go'"]),
-    ],
-)
-def test_packets_without_line_ends_and_bad_lines(packets, sent, dropped):
-    names, reports = outcome(CODE, *packets)
-    assert names == sent
-    assert len(reports) == len(dropped)
-    assert all(part in report for part, report in zip(dropped, reports, strict=True))
-
-
-def test_open_text_waits_a_second_and_its_late_rest_is_no_command():
-    transmitter, sink = uep.transmitter(CODE, 48e3, 6e3), blocks.vector_sink_f()
-    flowgraph = gr.top_block()
-    flowgraph.connect(transmitter, blocks.throttle(4, 48e3), sink)
-    flowgraph.start()
-    try:
-        start = time.monotonic()
-        transmitter._post(PORT, pdu(b"\nspeed_limit 5"))
-        wait_for(lambda: transmitter.dropped() == 1)
-        assert time.monotonic() - start >= 1
-        transmitter._post(PORT, pdu(b"0\ngo\n"))
-        wait_for(sink.tags)
-    finally:
-        flowgraph.stop()
-        flowgraph.wait()
-    assert ([id_ for _, id_ in tags_of(sink)], transmitter.dropped()) == ([CODE.id_of("go")], 2)
 
 
 def published(flowgraph, block):

@@ -20,6 +20,7 @@ struct transmitter_options {
  *
  * The most important waiting command takes the next slot, whose first sample gets a "command" tag.
  * Commands that overflow the queue, or name no message or no value, are reported on "dropped".
+ * Each line of text gets a line on "answers", in a PDU with the same metadata.
  */
 class transmitter : virtual public gr::sync_block
 {

@@ -17,7 +17,7 @@ from ..files.encoding import codec_of
 from ..files.loading import load, path_of
 from ..files.table import as_lines, open_table
 from ..files.text import check_not_input, read_bytes, read_stream, reading
-from ..link.commands import live_commands, parse_commands
+from ..link.commands import bounded_lines, live_commands, parse_commands
 from ..link.devices import is_device
 from ..link.sending import Sender
 from ..recordings import files_written, format_written
@@ -38,7 +38,7 @@ def _live_commands(code: Codebook, source: Path | None, encoding: str | None) ->
     # A buffered file would hold a lock while it waits, which stops the interpreter from ending.
     raw = io.FileIO(STDIN if source is None else source, closefd=bool(source))
     with io.TextIOWrapper(raw, codec_of(encoding or "utf-8"), "replace", "\n") as lines:
-        yield from live_commands(code, lines)
+        yield from live_commands(code, bounded_lines(lines))
 
 
 def _listed_commands(code: Codebook, source: Path | None, encoding: str | None) -> list[int]:

@@ -2,15 +2,16 @@
 """Command lists: one name, name and value, or id a line."""
 
 import re
-import warnings
 from collections.abc import Iterable, Iterator
+from typing import TextIO
 
 from ..code.codebook import Codebook
 from ..code.values import entries_of
-from ..errors import InputError, brief
+from ..errors import InputError, brief, warn_once_more
 from ..uep_python import trimmed
 
 _MOST_LIVE_SUGGESTIONS = 2000  # names; searching more would hold up the next command
+_LONGEST_LIVE_LINE = 4096  # characters
 
 
 def _refuse(code: Codebook, text: str, suggest: bool) -> None:
@@ -33,11 +34,10 @@ def parse_command(code: Codebook, line: str, number: int, suggest: bool = True) 
             except InputError as error:
                 raise InputError(f"line {number}: {error}") from None
     elif passed_over is not None:
-        warnings.warn(
+        warn_once_more(
             f"line {number}: {trimmed(line)} is both a name and an id; sending "
             f"{brief(code.name_of(id_))} (id {id_}), not {brief(code.name_of(passed_over))} "
-            f"(id {passed_over})",
-            stacklevel=2,
+            f"(id {passed_over})"
         )
     return id_
 
@@ -60,6 +60,15 @@ def check_script(code: object, script: object) -> None:
             code.id_of(name)
 
 
+def bounded_lines(file: TextIO) -> Iterator[str]:
+    """An endless line is cut short, and marked so that it spells no command."""
+    while line := file.readline(_LONGEST_LIVE_LINE):
+        rest = line
+        while len(rest) == _LONGEST_LIVE_LINE and not rest.endswith("\n"):
+            rest = file.readline(_LONGEST_LIVE_LINE)
+        yield line if rest is line else f"{line}…"
+
+
 def live_commands(code: Codebook, lines: Iterable[str]) -> Iterator[int]:
     """A typing mistake must not put the lamp out, so a bad line is only reported."""
     suggest = (
@@ -70,4 +79,4 @@ def live_commands(code: Codebook, lines: Iterable[str]) -> Iterator[int]:
             if (id_ := parse_command(code, line, number, suggest)) is not None:
                 yield id_
         except InputError as error:
-            warnings.warn(str(error), stacklevel=1)
+            warn_once_more(str(error))

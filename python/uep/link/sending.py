@@ -4,6 +4,7 @@
 import math
 import threading
 import time
+import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -30,7 +31,8 @@ _LEAD_IN_FRAMES = 6
 _TAIL_FRAMES = 2  # the last command's own, and one for the receiver to confirm it
 _TAIL_SECONDS = 0.25  # for GNU Radio's buffers, and a stream that began late
 _UNKNOWN_QUEUE = (5.0, 1 << 23)  # the most to allow for: seconds, or samples if that is less
-_QUEUE_SIZE = 64
+_QUEUE_SIZE = 1 << 20  # commands, of 4 bytes each; an urgent one must be read to pass the others
+_FULL = f"{_QUEUE_SIZE:,} commands wait, so further lines, urgent ones too, wait to be read"
 
 
 @dataclass(frozen=True)
@@ -113,7 +115,8 @@ class Sender:
             try:
                 for id_ in ids:
                     while transmitter.waiting() >= _QUEUE_SIZE:  # a pipe can wait; drop nothing
-                        time.sleep(0.001)
+                        warnings.warn(_FULL, stacklevel=1)
+                        time.sleep(0.01)
                     transmitter.send(id_)
             except Exception as error:
                 failures.append(error)
