@@ -4,10 +4,13 @@
 Usage: fake_uhd.py SCRIPT [ARGS]. Only methods that the real blocks have may be called. They act as
 an N210 with LFTX and LFRX does in UHD's source: the rate is 100 MHz over a whole number, frequency
 and gain are clipped in silence, no antenna has a name, and the sink drops `send_buff_size` bytes.
+With `misses=N` they log so many underflows or overflows as they start, as gr-uhd does.
 """
 
 import runpy
 import sys
+import threading
+import time
 
 from gnuradio import blocks, gr, uhd
 
@@ -23,11 +26,20 @@ def stand_in(real, transmit):
             args = dict(pair.split("=") for pair in address.split(",") if pair)
             self.air, self.pace, self.freq = args["file"], blocks.throttle(8, 1e6), 0.0
             self.note("open", address)
+            threading.Thread(
+                target=self.miss, args=[int(args.get("misses", 0))], daemon=True
+            ).start()
             if transmit:
                 queue = blocks.delay(8, int(args.get("send_buff_size", 1 << 20)) // 4)
                 self.connect(self, self.pace, queue, blocks.file_sink(8, self.air))
             else:
                 self.connect(blocks.file_source(8, self.air), self.pace, self)
+
+        def miss(self, count):
+            name, kind = ("usrp_sink", "underflows") if transmit else ("usrp_source", "overflows")
+            for n in range(count):
+                time.sleep(0.02)
+                gr.logger(name).error(f"In the last {750 + n} ms, 1 {kind} occurred.")
 
         def note(self, *words):
             with open(f"{self.air}.log", "a") as log:

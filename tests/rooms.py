@@ -5,6 +5,7 @@ Amplitudes are peak to peak, in swings of our own lamp.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import oracles
@@ -21,7 +22,9 @@ class Tally:
 
     @property
     def snr_db(self):
-        return np.mean([s["snr_db"] for s in self.status if s["state"] == "locked"] or [0])
+        """Without the reports that a loss has brought, which would count a bad frame twice."""
+        usual = (s for last, s in pairwise(self.status) if s["unreadable"] == last["unreadable"])
+        return np.mean([s["snr_db"] for s in usual if s["state"] == "locked"] or [0])
 
     @property
     def lamps(self):

@@ -150,17 +150,21 @@ private:
                 interferers, i,
                 make_dict({ { "frequency", pmt::from_double(now.interferers[i].frequency) },
                             { "amplitude", pmt::from_double(now.interferers[i].amplitude) } }));
-        message_port_pub(d_status_port,
-                         make_dict({ { "state", pmt::intern(name_of(now.state)) },
-                                     { "time", pmt::from_double(now.time) },
-                                     { "snr_db", pmt::from_double(now.snr_db) },
-                                     { "swing", pmt::from_double(now.swing) },
-                                     { "isi", pmt::from_double(now.isi) },
-                                     { "clock_ppm", pmt::from_double(now.clock_ppm) },
-                                     { "input_mean", pmt::from_double(now.input_mean) },
-                                     { "input_level", pmt::from_double(now.input_level) },
-                                     { "clipping", pmt::from_double(now.clipping) },
-                                     { "interferers", interferers } }));
+        message_port_pub(
+            d_status_port,
+            make_dict({ { "state", pmt::intern(name_of(now.state)) },
+                        { "time", pmt::from_double(now.time) },
+                        { "snr_db", pmt::from_double(now.snr_db) },
+                        { "swing", pmt::from_double(now.swing) },
+                        { "isi", pmt::from_double(now.isi) },
+                        { "clock_ppm", pmt::from_double(now.clock_ppm) },
+                        { "input_mean", pmt::from_double(now.input_mean) },
+                        { "input_level", pmt::from_double(now.input_level) },
+                        { "clipping", pmt::from_double(now.clipping) },
+                        { "interferers", interferers },
+                        { "slots", pmt::from_long(static_cast<long>(now.slots)) },
+                        { "unreadable", pmt::from_long(static_cast<long>(now.unreadable)) },
+                        { "jitter", pmt::from_double(now.jitter) } }));
     }
 
     mutable std::mutex d_mutex;

@@ -71,6 +71,9 @@ name_index::name_index(const std::vector<level_layout>& layout)
         first += given.size;
     }
     std::sort(d_ids_by_key.begin(), d_ids_by_key.end());
+    for (const value_range& range : d_ranges)
+        if (range.decimals != 0)
+            d_fractional_commands.insert(range.name);
     check_duplicates();
 }
 
@@ -216,8 +219,7 @@ std::vector<int32_t> name_index::matches(const std::string& name) const
 
 bool name_index::has_whole_values(int32_t id) const
 {
-    const auto ranges = ranges_named(range_of(id)->name);
-    return std::all_of(ranges.begin(), ranges.end(), [](const auto& r) { return r.decimals == 0; });
+    return d_fractional_commands.count(range_of(id)->name) == 0;
 }
 
 std::vector<name_index::numbered> name_index::numbered_after(const std::string& stem,

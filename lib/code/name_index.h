@@ -4,6 +4,7 @@
 #include <gnuradio/uep/codebook.h>
 
 #include <unordered_map>
+#include <unordered_set>
 
 namespace gr::uep {
 
@@ -68,6 +69,7 @@ private:
     std::unordered_map<std::string, int32_t> d_ids;
     keyed_ids d_ids_by_key; //!< sorted
     std::unordered_multimap<std::string, size_t> d_ranges_by_key;
+    std::unordered_set<std::string> d_fractional_commands;
 };
 
 } // namespace gr::uep

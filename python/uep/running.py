@@ -3,23 +3,26 @@
 
 import threading
 from collections import deque
-from collections.abc import Generator, Iterator
+from collections.abc import Callable, Generator, Iterator
 from contextlib import closing
+from random import Random
 from typing import Any
 
 import pmt
 from gnuradio import gr
 
 _STOP_SECONDS = 1.0  # gr-soapy waits half of this for samples
+_TICK_SECONDS = (0.02, 0.05)  # at random, so as never to beat with a device's buffers
 
 
 class Mailbox(gr.basic_block):  # type: ignore[misc]
     """Holds the dictionaries that come to its "in" port for the main thread."""
 
-    def __init__(self, arrived: threading.Event | None = None) -> None:
+    def __init__(self, convert: Callable[[Any], dict[str, Any]] = pmt.to_python) -> None:
         super().__init__("mailbox", None, None)
         self._messages: deque[Any] = deque()
-        self.arrived = arrived or threading.Event()
+        self._convert = convert
+        self.arrived = threading.Event()
         self.message_port_register_in(pmt.intern("in"))
         self.set_msg_handler(pmt.intern("in"), self.keep)
 
@@ -32,8 +35,11 @@ class Mailbox(gr.basic_block):  # type: ignore[misc]
         while finished and self.nmsgs(pmt.intern("in")):
             self.keep(self.delete_head_nowait(pmt.intern("in")))
         self.arrived.clear()
-        while self._messages:
-            yield pmt.to_python(self._messages.popleft())
+        for _ in range(len(self._messages)):
+            yield self._convert(self._messages.popleft())
+
+    def backlog(self) -> int:
+        return len(self._messages) + int(self.nmsgs(pmt.intern("in")))
 
 
 def keep_alive(flowgraph: gr.top_block, block: Any) -> None:
@@ -53,6 +59,7 @@ def running(
     wake = wake or threading.Event()
     started, ended = threading.Event(), threading.Event()
     failures: list[Exception] = []
+    ticks = Random(0)
 
     def drive() -> None:
         try:
@@ -69,7 +76,7 @@ def running(
         if not started.wait(patience):
             raise TimeoutError
         while not ended.is_set():
-            wake.wait(0.05)
+            wake.wait(ticks.uniform(*_TICK_SECONDS))
             yield
     finally:
         grace = patience and min(patience, _STOP_SECONDS)

@@ -17,6 +17,8 @@ _Tick = Callable[[], None] | None
 
 version: str
 LONGEST_FRAME: int
+HEADER_LENGTH: int
+LONGEST_OUTAGE: int
 MAX_LENGTH: int
 MAX_LEVELS: int
 MAX_MESSAGES: int
@@ -315,6 +317,8 @@ class transmitter(_Block):
     def frame_shape(self) -> tuple[int, int]: ...
     def set_bias(self, bias: float) -> None: ...
     def set_swing(self, swing: float) -> None: ...
+
+def plain_value(message: Any) -> dict[str, Any]: ...
 
 class receiver(_Block):
     def __init__(

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Frequencies and rates as people write them: 48k, 2.4M."""
+"""Frequencies, rates and times as people write them: 48k, 2.4M, 4us."""
 
 import math
 import re
 
 _EXPONENTS = {"G": 9, "M": 6, "k": 3, "K": 3}
+_SECONDS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "ps": 1e-12}
 
 
 def from_metric(text: str) -> float:
@@ -21,3 +22,18 @@ def metric(value: float, digits: int = 9) -> str:
         if abs(value) >= 10**exponent:
             return f"{value / 10**exponent:.{digits}g}{prefix}"
     return f"{value:.{digits}g}"
+
+
+def from_duration(text: str) -> float:
+    """Seconds in a unit such as us or 62.5ns. Raises ValueError."""
+    found = re.fullmatch(r"([\d.]*) ?([pnuµμm]?s)", text.strip())
+    value = float(found[1] or 1) * _SECONDS[re.sub("[µμ]", "u", found[2])] if found else 0.0
+    if not 0 < value < math.inf:
+        raise ValueError(text)
+    return value
+
+
+def duration(seconds: float) -> str:
+    name = next((name for name, unit in _SECONDS.items() if seconds >= unit), "ps")
+    count = f"{seconds / _SECONDS[name]:g}"
+    return name if count == "1" else f"steps of {count} {name}"

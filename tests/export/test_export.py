@@ -12,7 +12,7 @@ from gnuradio import uep
 from gnuradio.uep.export import c_header
 from hypothesis import example, given, reject, settings
 from hypothesis import strategies as st
-from support import cli_here, in_process, random_code, refusal_here
+from support import cli_here, in_process, random_code, refusal_here, slow
 
 NAMES = ['a "quoted" \\ name', "*/ ??/ %s\n#error", "=1+1", "$\\frac$", "ブレーキ", "a-b", "a_b"]
 WRAPPER = """
@@ -164,3 +164,12 @@ def test_a_suffix_that_says_nothing_is_refused(name):
     with pytest.raises(uep.InputError, match=r"cannot tell the format.*--format arduino"):
         in_process(f"export v2x45 -o {name}")
     assert not list(Path().iterdir())
+
+
+@pytest.mark.parametrize("name", [slow("a.h"), slow("a.csv")])
+def test_a_command_of_many_ranges(name):
+    """If each range looked at all the others, this would run out of time."""
+    ranges = [{"name": "gap", "from": 5 * n, "to": 5 * n + 1} for n in range(30_000)]
+    words = [f"{n:016b}" for n in range(60_001)]
+    uep.export(uep.Codebook.from_words([words], None, [["idle", *ranges]]), name)
+    assert "149996" in Path(name).read_text()

@@ -56,10 +56,12 @@ def test_each_client_has_its_own_lines_and_answers(lamp):
     assert ask(first, b"stop\n13") == b"ok stop\n"
     assert ask(second, b"brak\nbrake") == b"error: unknown command brak\n"
     assert ask(first, b"7\n") == b"ok brake\n"
+    assert lamp.sent(2) == ["stop", "brake"]
     lamp.flowgraph.lock()
     lamp.flowgraph.unlock()
     assert ask(second, b"_release\n") == b"error: unknown command brake_release\n"
-    assert lamp.sent(2) == ["stop", "brake"]
+    assert ask(first, b"hello\n") == b"ok hello\n"
+    assert lamp.sent(3) == ["stop", "brake", "hello"]
 
 
 def test_a_client_that_ends_gets_its_answers_and_its_open_line_is_dropped(lamp):

@@ -5,6 +5,7 @@ import oracles
 import pmt
 import pytest
 from gnuradio import blocks, gr, uep
+from sent import pdu
 from support import run, stored, tags_of
 
 
@@ -54,16 +55,12 @@ def test_a_full_queue_drops_and_reports_the_least_important(v2x45):
     assert [(d["id"], d["reason"]) for d in dropped] == [(i, "queue full") for i in (2, 1, 3)]
 
 
-def pdu(payload, **metadata):
-    return pmt.cons(pmt.to_pmt(metadata), pmt.init_u8vector(len(payload), list(payload)))
-
-
 def test_every_form_of_command(v2x45):
     good = [pmt.to_pmt(v) for v in ("brake", "Brake", 137, ("button", "brake"), {"id": 137})]
     good[3] = pmt.cons(pmt.intern("button"), pmt.intern("brake"))
-    good += [pdu(b"brake\n"), pdu(b"137"), pdu(b"", message="brake")]
+    good += [pdu(b"137"), pdu(b"brake\n"), pdu(b"", message="brake")]
     bad = [pmt.to_pmt(v) for v in ("breake", 140, -1, 1.5, None, {"x": 1}, 2**32 + 137)]
-    bad += [pdu(b""), pdu(b"\xff\0x"), pmt.cons(pmt.from_long(1), pmt.PMT_NIL)]
+    bad += [pdu(b""), pdu(b"\xff\0x\n"), pmt.cons(pmt.from_long(1), pmt.PMT_NIL)]
     transmitter = uep.transmitter(v2x45, 2, 1)
     for message in good + bad:
         transmitter._post(pmt.intern("commands"), message)

@@ -5,6 +5,7 @@
 //   like=pluto      has SoapyPlutoSDR's ranges and antennas, and a Pluto's own narrower tuning
 //   unplug=SECONDS  then fails as SoapyPlutoSDR does: reads time out, and of the writes only those
 //                   that fill a buffer report it
+//   buffer=SAMPLES  receives in buffers of that size, as SoapyRTLSDR does
 //   start=throw     throws as the stream starts, as SoapyPlutoSDR does if it gets no buffer
 
 #include <SoapySDR/Device.hpp>
@@ -38,6 +39,7 @@ public:
           d_offset(number(args, "offset", 0)),
           d_queue(number(args, "queue", 0)),
           d_unplug(number(args, "unplug", INFINITY)),
+          d_buffer(number(args, "buffer", 1)),
           d_pluto(args.count("like") > 0),
           d_throws(args.count("start") > 0)
     {
@@ -116,7 +118,8 @@ public:
         d_air.read(reinterpret_cast<char*>(out), count * sizeof(sample));
         for (size_t i = 0; i < count; ++i, d_phase += 2 * M_PI * d_offset / d_rate)
             out[i] *= sample(std::polar(0.1, d_phase));
-        pace(count, 0);
+        const double read = std::round(d_seconds * d_rate) + static_cast<double>(count);
+        pace(count, (read - std::ceil(read / d_buffer) * d_buffer) / d_rate);
         return static_cast<int>(count);
     }
 
@@ -139,6 +142,7 @@ private:
     double d_offset;
     double d_queue;
     double d_unplug;
+    double d_buffer;
     bool d_pluto;
     bool d_throws;
     double d_rate = 1e6;

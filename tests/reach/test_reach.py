@@ -119,6 +119,13 @@ def test_options_override_the_setup_and_the_setup_the_code():
     assert goals(code, setup=setup, option={"max_loss": {"low": 0.3}})[0][2:] == (0.3, "option")
 
 
+def test_json_draws_no_plot_unless_asked(capsys):
+    Path("reach.png").write_text("mine")
+    in_process(f"reach --code v2x45 --json {INDOOR}")
+    assert json.loads(capsys.readouterr().out)
+    assert Path("reach.png").read_text() == "mine"
+
+
 def test_mistakes_leave_nothing_behind():
     Path("setup.svg").write_text(INDOOR.read_text())
     for options, words in (

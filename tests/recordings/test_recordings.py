@@ -53,6 +53,8 @@ def heard(name, **settings):
     [
         ("rtl.cu8", "u1", 127.5, 128, None),
         ("g001_433.92M_250k.cu8", "u1", 127.5, 128, 250e3),
+        ("lamp_240k.cu8", "u1", 127.5, 128, 240e3),
+        ("lamp_6k_240k.cu8", "u1", 127.5, 128, None),
         ("HACKRF.CS8", "i1", 0, 128, None),
         ("pluto_2.5Msps.cs16", "<i2", 0, 32768, 2.5e6),
         ("HackRF-20260101_120000-1_5MHz-2_4MSps-2MHz.complex16s", "i1", 0, 128, 2.4e6),
@@ -90,6 +92,7 @@ TRACES = {
     "digilent": "#Digilent WaveForms Oscilloscope Acquisition\n#Sample rate: 48000Hz\n"
     "#Trigger: Source: Channel 1 Level: 1.65 V HoldOff: 0 s\n\nTime (s),Channel 1 (V)\n"
     + rows("%.12g,%g", EARLY, X),
+    "knobs": "#timebase=40000000000(ps),#voltbase=500000(uV)\n" + rows("%.7E,%.3f", EARLY, X),
     "quoted": '"Zeit [µs]","U"\n'
     + rows('"%.3f"|"%.3f"', EARLY * 1e6, X).replace(".", ",").replace("|", ","),
 }

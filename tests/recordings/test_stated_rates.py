@@ -22,6 +22,7 @@ from gnuradio.uep.recordings import open_recording
         "Sample rate: 25,000 Hz",
         "Sample Interval,4e-5",
         "Sample period: 40 us",
+        "Time interval\t  :,40.0uS",
     ],
 )
 def test_a_rate_above_a_table(header, rows):

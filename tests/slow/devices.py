@@ -139,3 +139,10 @@ def test_the_soapy_examples_on_a_hackrf():
         assert any("(message . brake)" in line for line in rx.stdout)
     pluto = ["--driver=uep_loopback", "--device-args=file=air,like=pluto", "--antenna=A"]
     assert "not 1.5e+06" in program(sys.executable, "tx_soapy.py", *pluto, status=1).stderr
+
+
+@pytest.mark.parametrize("rate", ["250k", "300k", "2.56M"])
+def test_an_rtl_sdrs_long_buffers_are_no_missed_samples(rate):
+    device = "soapy:driver=uep_loopback,file=air,buffer=131072"
+    line = f"rx --code v2x45 --samp-rate {rate} --symbol-rate 6k --duration 12 --from {device}"
+    assert "missed" not in cli(line).stderr

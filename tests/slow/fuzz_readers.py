@@ -17,6 +17,7 @@ import numpy as np
 import openpyxl
 import scipy.io
 import soundfile
+from gnuradio import blocks, gr
 
 with atheris.instrument_imports(include=["gnuradio.uep"]):
     from gnuradio import uep
@@ -94,6 +95,14 @@ def make_recordings():
     scipy.io.savemat("packed.mat", {"y": x}, do_compression=True)
     soundfile.write("ulaw.wav", x, 8000, "ULAW")
     soundfile.write("long.rf64", x, 8000, "PCM_24")
+    Path("channels.txt").write_text("".join(f"#CHANNEL:CH{n}\n1,5\n2,25\n-0,5\n" for n in (1, 2)))
+    flowgraph, sink = (
+        gr.top_block(),
+        blocks.file_meta_sink(8, "meta.dat", 8000, 1, blocks.GR_FILE_FLOAT, True, 16),
+    )
+    flowgraph.connect(blocks.vector_source_c(x), sink)
+    flowgraph.run()
+    sink.close()
     (np.resize(x, 300) * 99).astype("i1").tofile("raw.cs8")
     with tarfile.open("archive.gz", "w:gz") as archive:
         archive.add("input.sigmf-meta")
@@ -102,7 +111,7 @@ def make_recordings():
 
 RECORDINGS = (
     "rigol.csv pico.csv edges.csv array.npy arrays.npz old.mat new.mat packed.mat ulaw.wav "
-    "long.rf64 raw.cs8 archive.gz"
+    "long.rf64 raw.cs8 archive.gz channels.txt meta.dat"
 )
 # The input's first byte picks a reader. Each starts from a good file.
 READERS = [

@@ -45,6 +45,12 @@ struct link_status {
     double input_level = 0; //!< RMS about the mean
     double clipping = 0;    //!< the share of samples that repeat the highest or the lowest value
     std::vector<interferer> interferers;
+    //! These two count from the stream's start: the slots that the lamp is known to have sent, and
+    //! those of them that gave neither a command nor idle.
+    uint64_t slots = 0;
+    uint64_t unreadable = 0;
+    //! The deviation of a symbol's length, as a share of it. 0 unless locked.
+    double jitter = 0;
 };
 
 inline const char* name_of(link_state state)

@@ -81,6 +81,14 @@ double frame_lock::snr_db() const
 
 double frame_lock::own_power() const { return swing() * swing() * d_channel.pulse().energy() / 4; }
 
+frame_place frame_lock::place() const
+{
+    const int slots = std::max(d_next, 0);
+    const int symbols =
+        (d_next - slots - sync_segment) * half_header + slots * d_format->code().length();
+    return { d_clock.after(-symbols), d_format->frame_length() * d_clock.period(), slots };
+}
+
 int frame_lock::next_count() const { return d_next < 0 ? half_header : d_format->code().length(); }
 
 void frame_lock::hear(const sample_history& samples, int count)
@@ -107,8 +115,9 @@ void frame_lock::take(const segment_model& model, const double* x, bool with_sym
     for (int i = 0; i < count; ++i)
         out.light[i] *= gain;
     const bool trusted = out.evidence.is_trusted();
+    out.wander = 0;
     if (trusted)
-        d_clock.correct(
+        out.wander = d_clock.correct(
             { d_halves.data(), x, out.light.data(), count, d_channel.measured_noise() });
     d_channel.absorb(d_y.data(), x, count, fit, trusted);
     for (int i = 0; i < count; ++i)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/rx/decide/slot_tally.h"
 #include "link/rx/decide/word_detector.h"
 #include "link/rx/sync/header_search.h"
 #include "link/rx/sync/symbol_clock.h"
@@ -15,6 +16,7 @@ struct segment {
     double start;  //!< in samples
     double period; //!< likewise
     int count;
+    double wander; //!< what symbol_clock::correct gave; 0 unless it is trusted
     segment_evidence evidence;
     slot_decision decision; //!< of a slot only
     symbol_values light;    //!< our lamp's share of each symbol, in the input's units
@@ -47,6 +49,8 @@ public:
     //! The variance of our own light, if it is lit half the time.
     double own_power() const;
 
+    //! Where the next segment starts.
+    frame_place place() const;
     //! The sample up to which the next segment reaches.
     double next_end() const { return d_clock.after(next_count()); }
     void

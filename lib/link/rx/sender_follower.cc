@@ -13,6 +13,7 @@ constexpr double search_slack = 2;
 // Symbols before a confirmation's end at which another sender's header could still have begun.
 constexpr double unconfirmed_header = air_format::header_length + 2 * search_slack;
 constexpr double most_confidence = 1e6; // nats; a word with no rival must still give a number
+constexpr double wander_symbols = 2000; // the time constant of the jitter's mean
 
 } // namespace
 
@@ -24,6 +25,7 @@ sender_follower::sender_follower(codebook::sptr code, receiver_input& input, boo
       d_identity(d_format),
       d_detector(d_format),
       d_rule(d_format.commands()),
+      d_tally(d_format.slots()),
       d_search_from(-search_slack * input.period())
 {
 }
@@ -37,11 +39,14 @@ link_status sender_follower::status() const
 {
     link_status now = d_input.status();
     now.state = as_reported(d_state);
+    now.slots = d_tally.slots();
+    now.unreadable = d_tally.unreadable();
     if (d_lock) {
         now.snr_db = d_lock->snr_db();
         now.swing = d_lock->swing();
         now.isi = d_lock->isi();
         now.clock_ppm = d_lock->clock().ppm();
+        now.jitter = std::sqrt(std::max(d_wander, 0.0));
     }
     return now;
 }
@@ -71,7 +76,7 @@ void sender_follower::on(sender_event event)
         d_traces.moves->push_back(*move);
     if (as_reported(d_state) != link_state::locked) {
         d_lock.reset();
-        d_rule.drop_waiting();
+        drop_waiting();
         report();
     }
 }
@@ -107,6 +112,8 @@ void sender_follower::forget_silent_sender()
 void sender_follower::finish()
 {
     d_rule.finish(d_state != sender_state::tracking, d_commands);
+    if (count_slots(d_state == sender_state::tracking))
+        report();
     publish();
 }
 
@@ -133,7 +140,7 @@ bool sender_follower::search(double to)
 void sender_follower::lock_on(const header_sighting& header)
 {
     // A lock that missed this header had gone astray, even if it looked in the right place.
-    d_rule.drop_waiting();
+    drop_waiting();
     d_lock.emplace(d_format, d_input.cleaned(), header, d_input.period());
     if (d_input.canceller().drop_own_echoes(header.start, d_lock->clock().start())) {
         d_input.clean_again(0);
@@ -143,14 +150,15 @@ void sender_follower::lock_on(const header_sighting& header)
     d_confirmed_until = d_lock->clock().start();
     d_search_from = std::max(d_search_from, d_confirmed_until - search_slack * d_input.period());
     on(sender_event::own_header);
-    report();
     if (std::exchange(d_look_back, false)) {
         for (const segment& earlier : d_lock->look_back(d_input.cleaned(), d_detector))
             judge(earlier, earlier.evidence.is_clear());
         d_rule.confirm(d_commands);
-        publish();
-        d_rule.drop_waiting();
     }
+    count_slots(true);
+    report();
+    publish();
+    drop_waiting();
 }
 
 //! A header confirms the lock by its two halves together, so this keeps note of them.
@@ -176,7 +184,12 @@ void sender_follower::read_segment()
     const segment& heard = d_segment;
     const bool ends_header = heard.kind == segment_kind::link_id;
     const bool confirming = confirms(heard);
+    if (heard.evidence.is_trusted())
+        d_wander += (heard.wander - heard.count * d_wander) / wander_symbols;
     judge(heard, confirming);
+    if (count_slots(confirming))
+        report(); // ahead of the commands that follow the loss
+    publish();
     if (confirming) {
         on(sender_event::confirmation);
         d_confirmed_until = heard.end();
@@ -215,13 +228,29 @@ void sender_follower::judge(const segment& heard, bool confirming)
     d_rule.take({ heard.evidence, confirming, is_slot ? &heard.decision : nullptr,
                   is_command ? &command : nullptr },
                 d_commands);
-    publish();
+    const bool is_idle = is_slot && heard.decision.id == d_format.idle();
+    if (is_idle && d_rule.is_surely_idle(heard.evidence, heard.decision))
+        d_tally.note_read((heard.start + heard.end()) / 2);
+}
+
+void sender_follower::drop_waiting()
+{
+    d_rule.drop_waiting();
+    d_tally.forget_unsettled();
+}
+
+//! Returns whether some have turned out unreadable.
+bool sender_follower::count_slots(bool confirmed)
+{
+    for (const received_command& command : d_commands)
+        d_tally.note_read((command.time + slot_seconds() / 2) / d_input.seconds(1));
+    return confirmed && d_lock && d_tally.settle(d_lock->place(), d_lock->clock().start()) > 0;
 }
 
 void sender_follower::publish()
 {
     for (const received_command& command : d_commands) {
-        d_published_seconds = command.time + d_format.code().length() / d_input.symbol_rate();
+        d_published_seconds = command.time + slot_seconds();
         d_events->emplace_back(command);
     }
     d_commands.clear();

@@ -64,7 +64,10 @@ private:
     bool confirms(const segment& heard);
     void read_segment();
     void judge(const segment& heard, bool confirming);
+    double slot_seconds() const { return d_format.code().length() / d_input.symbol_rate(); }
+    bool count_slots(bool confirmed);
     void publish();
+    void drop_waiting();
 
     air_format d_format;
     receiver_input& d_input;
@@ -73,6 +76,7 @@ private:
     sender_identity d_identity;
     word_detector d_detector;
     publishing_rule d_rule;
+    slot_tally d_tally;
 
     sender_state d_state = sender_state::searching;
     std::optional<frame_lock> d_lock; //!< in just the states that read slots
@@ -85,6 +89,8 @@ private:
 
     double d_sync_match = 0;                //!< of the last header's sync word, in nats
     double d_published_seconds = -INFINITY; //!< the end of the last command that went out
+    double d_wander =
+        0; //!< the variance that the lamp's time gains in a symbol; it outlasts a lock
 
     segment d_segment{};
     std::vector<received_command> d_commands;

@@ -4,6 +4,7 @@
 #include "core/bits.h"
 #include "link/lookalikes.h"
 #include "link/rx/decide/publishing_rule.h"
+#include "link/rx/decide/slot_tally.h"
 
 #include <gnuradio/uep/transmitter.h>
 
@@ -12,6 +13,8 @@ namespace gr::uep::bindings {
 void bind_air_format(py::module_& module)
 {
     module.attr("LONGEST_FRAME") = air_format::longest_frame;
+    module.attr("HEADER_LENGTH") = air_format::header_length;
+    module.attr("LONGEST_OUTAGE") = slot_tally::longest_outage;
     module.def("least_departure", &gaussian_departure, "false_budget"_a, "commands"_a,
                "The standard deviations from idle that the budget asks of a command.");
     module.def(

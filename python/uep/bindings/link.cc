@@ -9,6 +9,27 @@
 namespace gr::uep::bindings {
 namespace {
 
+//! pmt.to_python for what the receiver gives, at a twentieth of its cost.
+py::object plain_value(const pmt::pmt_t& item) // NOLINT(misc-no-recursion)
+{
+    if (pmt::is_symbol(item))
+        return py::str(pmt::symbol_to_string(item));
+    if (pmt::is_integer(item))
+        return py::int_(pmt::to_long(item));
+    if (pmt::is_real(item))
+        return py::float_(pmt::to_double(item));
+    if (pmt::is_vector(item)) {
+        py::list items;
+        for (size_t i = 0; i < pmt::length(item); ++i)
+            items.append(plain_value(pmt::vector_ref(item, i)));
+        return std::move(items);
+    }
+    py::dict entries;
+    for (auto rest = item; !pmt::is_null(rest); rest = pmt::cdr(rest))
+        entries[plain_value(pmt::caar(rest))] = plain_value(pmt::cdar(rest));
+    return std::move(entries);
+}
+
 void bind_transmitter(py::module_& module)
 {
     const transmitter_options usual;
@@ -39,6 +60,7 @@ void bind_receiver(py::module_& module)
 {
     module.attr("DEFAULT_LINK_CONFIDENCE") = default_link_confidence;
     module.attr("DEFAULT_FALSE_BUDGET") = default_false_budget;
+    module.def("plain_value", &plain_value, "message"_a, "A receiver's message as a dictionary.");
     block_class<receiver>(module, "receiver",
                           "Photodiode samples in; messages out on 'commands', 'json' and 'status'.")
         .def(py::init([](const codebook::sptr& code, double samp_rate, double symbol_rate,
@@ -60,9 +82,10 @@ void bind_receiver(py::module_& module)
                                 "snr_db"_a = s.snr_db, "swing"_a = s.swing, "isi"_a = s.isi,
                                 "clock_ppm"_a = s.clock_ppm, "input_mean"_a = s.input_mean,
                                 "input_level"_a = s.input_level, "clipping"_a = s.clipping,
-                                "interferers"_a = interferers);
+                                "interferers"_a = interferers, "slots"_a = s.slots,
+                                "unreadable"_a = s.unreadable, "jitter"_a = s.jitter);
             },
-            "The state (searching, locked or mismatch) and the channel estimates.")
+            "The state (searching, locked or mismatch), the channel and the unreadable slots.")
         .def("cleaned_rate", &receiver::cleaned_rate, "The sample rate of the first stream output.")
         .def("set_false_budget", &receiver::set_false_budget, "false_budget"_a,
              "Change the most false commands an idle slot.")

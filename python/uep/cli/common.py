@@ -34,23 +34,27 @@ encoding_option = click.option(
     callback=_known_encoding,
     help="Of CSV and text files, such as windows-1252 or shift-jis. [default: detected]",
 )
-bare_code_option = click.option(
-    "--code",
-    required=True,
-    metavar="CODE",
-    help=f"A preset ({', '.join(presets())}), a codebook file, or a CSV or .xlsx of codewords.",
-)
+_CODES = f"A preset ({', '.join(presets())}), a codebook file, or a CSV or .xlsx of codewords."
+bare_code_option = click.option("--code", required=True, metavar="CODE", help=_CODES)
+
+
+def _with_encoded_code(command: Callable[..., None]) -> Callable[..., None]:
+    @wraps(command)
+    def with_code(code: str | None, encoding: str | None, **options: Any) -> None:
+        warn_if_encoding_unused(encoding, code and path_of(code))
+        command(code=code and with_encoding(code, encoding), **options)
+
+    return encoding_option(with_code)
 
 
 def code_option(command: Callable[..., None]) -> Callable[..., None]:
     """--code and its --encoding, which the command's `code` carries to load."""
+    return bare_code_option(_with_encoded_code(command))
 
-    @wraps(command)
-    def with_code(code: str, encoding: str | None, **options: Any) -> None:
-        warn_if_encoding_unused(encoding, path_of(code))
-        command(code=with_encoding(code, encoding), **options)
 
-    return bare_code_option(encoding_option(with_code))
+def optional_code_option(command: Callable[..., None]) -> Callable[..., None]:
+    option = click.option("--code", metavar="CODE", help=f"{_CODES} [default: try the presets]")
+    return option(_with_encoded_code(command))
 
 
 def warn_ignored(option: str, reason: str) -> None:

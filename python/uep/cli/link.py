@@ -20,14 +20,15 @@ from ..link.selection import PARTS
 from ..recordings import files_written, open_recording, sigmf_layout
 from ..recordings.formats import format_names
 from ..recordings.samples import Recording
-from ..recordings.sources import STANDARD_STREAM
-from ..units import from_metric
+from ..recordings.sources import STANDARD_STREAM, Choices
+from ..units import from_duration, from_metric
 from .common import STDIN, STDOUT, warn_ignored
 from .limits import InWords
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
 ENDPOINTS = "A recording, - for a pipe, or audio:NAME, soapy:driver=NAME or uhd:ARGS."
+_TABLES, _ARRAYS = ("csv", "tsv", "txt"), ("npy", "npz", "mat")
 
 
 class Hertz(click.ParamType):
@@ -49,6 +50,13 @@ class Hertz(click.ParamType):
 
 
 RATES = (1e-3, 1e12)
+
+
+def _seconds_in(_ctx: click.Context, _option: click.Parameter, unit: str | None) -> float | None:
+    try:
+        return None if unit is None else from_duration(unit)
+    except ValueError:
+        raise click.BadParameter(f"{unit!r} is not a unit such as ms, us or 62.5ns.") from None
 
 
 def _options(*options: Callable[[Any], Any]) -> Callable[[Command], Command]:
@@ -79,13 +87,24 @@ input_options = _options(
         "--force-samp-rate", type=Hertz(*RATES), help="For a file that states a wrong rate."
     ),
     click.option(
+        "--time-unit",
+        metavar="UNIT",
+        callback=_seconds_in,
+        help="Of a table's times: s, ms, us, ns, or a tick such as 62.5ns. [default: as labelled]",
+    ),
+    click.option(
+        "--decimal-mark",
+        type=click.Choice(["point", "comma"]),
+        help="Of a table. [default: as its numbers show]",
+    ),
+    click.option(
         "--channel", type=int, help="Of a file or a sound card, from 0. [default: the best]"
     ),
     click.option(
         "--part",
         type=click.Choice(PARTS),
         help="Of I/Q with no subcarrier; envelope is for a tone at the centre. "
-        "[default: the best in a file, i from a radio]",
+        "[default: the best; i from a radio above 4M]",
     ),
 )
 
@@ -124,12 +143,18 @@ def files_read(target: str) -> list[Path | int]:
     return [*files_written(path), *([layout.path] if layout else [])]
 
 
-def recording_of(target: str, format: str | None, forced_rate: float | None) -> Recording | None:
-    """None for a device."""
-    if is_device(target):
+def recording_of(target: str, format: str | None, options: dict[str, Any]) -> Recording | None:
+    """None for a device. Takes the file's options out of `options`."""
+    forced_rate, mark = options.pop("force_samp_rate"), options.pop("decimal_mark")
+    choices = Choices(mark and mark == "comma", options.pop("time_unit"))
+    recording = None if is_device(target) else open_recording(path_named(target), format, choices)
+    if not recording or recording.format not in _TABLES:
+        warn_ignored("--decimal-mark", "it is for tables of text")
+    if not recording or recording.format not in (*_TABLES, *_ARRAYS):
+        warn_ignored("--time-unit", "it is for tables and arrays")
+    if not recording:
         warn_ignored("--force-samp-rate", "it is for files and pipes")
         return None
-    recording = open_recording(path_named(target), format)
     if forced_rate:
         warn_ignored("--samp-rate", "--force-samp-rate overrules it")
     return recording.with_true_rate(forced_rate) if forced_rate else recording

@@ -12,12 +12,22 @@ import click
 from ..files.loading import load, path_of
 from ..files.plots import check_plot_path
 from ..files.text import check_not_input
+from ..link.conditions import PLAIN_JITTER
 from ..link.devices import is_device
-from ..link.probe import DEVICE_SECONDS, Finding, Hints, examine, record, with_input_measured
+from ..link.probe import (
+    DEVICE_SECONDS,
+    USUAL_CODE,
+    Finding,
+    Hints,
+    examine,
+    record,
+    with_input_measured,
+)
 from ..link.probe.plot import plot_finding
-from ..link.probe.report import distinct_lamps, report
+from ..link.probe.report import report
+from ..units import duration as duration_text
 from ..units import metric
-from .common import FILE, STDOUT, code_option
+from .common import FILE, STDOUT, optional_code_option
 from .link import (
     RATES,
     Hertz,
@@ -31,11 +41,22 @@ from .link import (
 )
 
 _MOST_NAMES = 6
-_PASSED_ON = ("encoding", "force_samp_rate", "freq", "gain", "antenna", "subdev")
+_PASSED_ON = (
+    "encoding",
+    "force_samp_rate",
+    "time_unit",
+    "decimal_mark",
+    "freq",
+    "gain",
+    "antenna",
+    "subdev",
+)
 
 
 def _flag(name: str, value: object) -> list[str]:
     text = metric(value) if isinstance(value, float) else str(value)
+    if name == "time_unit" and isinstance(value, float):
+        text = duration_text(value).removeprefix("steps of ").replace(" ", "")
     return [] if value is None else [f"--{name.replace('_', '-')}", text]
 
 
@@ -79,13 +100,13 @@ def _input_text(facts: dict[str, Any]) -> str:
     return ", ".join(filter(None, words))
 
 
-def _lamp_rows(facts: dict[str, Any], code: str) -> Iterator[tuple[str, str]]:
+def _lamp_rows(facts: dict[str, Any], code: str | None) -> Iterator[tuple[str, str]]:
     on = [f"channel {facts['channel']}"] * (facts["channels"] > 1 and facts["channel"] is not None)
     parts = {"i": ["on I"], "q": ["on Q"], "envelope": ["a tone at the centre"], None: []}
     inverted = ["inverted"] * bool(facts["inverted"])
     yield "lamp", ", ".join(["found", *on, *parts[facts["part"]], *inverted])
     theirs = facts["codebook"] or "unknown"
-    yield "codebook", code if facts["codebook_matches"] else f"{theirs}, not {code}"
+    yield "codebook", theirs if facts["codebook_matches"] or not code else f"{theirs}, not {code}"
     error = facts["clock_ppm"]
     sense = "" if not error else " slow" if error > 0 else " fast"
     clock = "" if error is None else f", clock error {abs(error)} ppm{sense}"
@@ -94,24 +115,26 @@ def _lamp_rows(facts: dict[str, Any], code: str) -> Iterator[tuple[str, str]]:
     if facts["snr_db"] is None:
         return
     yield "Es/N0", f"{facts['snr_db']:.1f} dB, ISI {facts['isi']:.2f}"
-    margins = facts["margins_db"].items()
-    yield (
-        "margins",
-        ", ".join(f"{n} {'unknown' if m is None else f'{m:+.1f} dB'}" for n, m in margins),
-    )
+    if facts["jitter"] > PLAIN_JITTER:
+        yield "jitter", f"{facts['jitter']:.1%} a symbol or more"
+    yield "unreadable", f"{facts['unreadable']:,} of {facts['slots']:,} slots"
+    margins = facts["margins_db"]
+    each = (f"{name} {'none' if db is None else f'{db:+.1f} dB'}" for name, db in margins.items())
+    yield "margins", ", ".join(each) if set(margins.values()) != {None} else "none"
     names = [*facts["commands"]]
     shown = ", ".join(names[:_MOST_NAMES] + ["..."] * (len(names) > _MOST_NAMES))
     yield "commands", f"{sum(facts['commands'].values())}: {shown}" if names else "none, just idle"
 
 
-def _rows(facts: dict[str, Any], code: str) -> Iterator[tuple[str, str]]:
+def _rows(facts: dict[str, Any], code: str | None) -> Iterator[tuple[str, str]]:
     yield "input", _input_text(facts)
+    yield from (("reading", note) for note in facts["notes"])
     yield from _lamp_rows(facts, code) if facts["found"] else [("lamp", "none found")]
     yield "level", f"{facts['input_level']:.3g} RMS about {facts['input_mean']:.3g}"
     yield "clipping", f"{facts['clipping']:.1%} of the samples"
     lamps = (
-        f"{frequency}Hz at {amplitude:.3g} peak to peak"
-        for frequency, amplitude in distinct_lamps(facts["interferers"] or []).items()
+        f"{metric(lamp['frequency'], 4)}Hz at {lamp['amplitude']:.3g} peak to peak"
+        for lamp in facts["interferers"] or []
     )
     unknown = facts["interferers"] is None
     yield "other lamps", "not known without the codebook" if unknown else ", ".join(lamps) or "none"
@@ -119,7 +142,7 @@ def _rows(facts: dict[str, Any], code: str) -> Iterator[tuple[str, str]]:
 
 
 @click.command()
-@code_option
+@optional_code_option
 @input_options
 @click.option(
     "--symbol-rate", type=Hertz(*RATES, "auto"), help="What the lamp should have. [default: auto]"
@@ -134,24 +157,30 @@ def _rows(facts: dict[str, Any], code: str) -> Iterator[tuple[str, str]]:
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("-o", "--plot", type=FILE, help="Draw the waveform, the spectrum and the eye.")
 def probe(
-    code: str, target: str, duration: float | None, as_json: bool, plot: Path | None, **options: Any
+    code: str | None,
+    target: str,
+    duration: float | None,
+    as_json: bool,
+    plot: Path | None,
+    **options: Any,
 ) -> None:
     """Say what a recording or a device holds, and how to receive it."""
     tuning, format = tuning_of(target, options), options.pop("format")
+    tried = code or USUAL_CODE
     for output in (STDOUT, plot):
-        check_not_input(output, path_of(code), *files_read(target))
+        check_not_input(output, path_of(tried), *files_read(target))
     if plot:
         check_plot_path(plot)
-    codebook = load(code)
-    recording = recording_of(target, format, options.pop("force_samp_rate"))
+    codebook = load(tried)
+    recording = recording_of(target, format, options)
     rate = options.pop("symbol_rate")
     hints = Hints(symbol_rate=None if rate == "auto" else rate, **options)
     with own_stdout(target) as results:
         recording = recording or record(target, hints, tuning, duration or DEVICE_SECONDS)
         found = with_input_measured(examine(codebook, recording, hints, duration, not format))
-        facts = report(found, hints, str(code))
+        facts = report(found, hints, code and str(code))
         facts["format"] = None if is_device(target) else facts["format"]
-        facts["command"] = rx_command(found, code, target)
+        facts["command"] = rx_command(found, tried, target)
         if as_json:
             print(json_line(facts), file=results)
         else:

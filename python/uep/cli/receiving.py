@@ -1,9 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """rx."""
 
+import math
 import time
 import warnings
-from contextlib import closing, nullcontext, suppress
+from contextlib import nullcontext, suppress
 from dataclasses import replace
 from statistics import median
 from typing import Any, TextIO
@@ -11,14 +12,15 @@ from typing import Any, TextIO
 import click
 
 from ..code.codebook import Codebook
-from ..errors import InputError
+from ..errors import InputError, warn_once_more
 from ..files.loading import load, path_of
 from ..files.text import check_not_input
+from ..link.conditions import Conditions
 from ..link.devices import Tuning
 from ..link.probe import DEVICE_SECONDS, Finding, Hints, examine, record
-from ..link.probe.report import Conditions
 from ..link.receiving import Events, Listener
 from ..link.selection import Event
+from ..recordings.formats import FORMATS
 from ..recordings.samples import Recording
 from ..recordings.sound import as_iq
 from ..uep_python import DEFAULT_FALSE_BUDGET, DEFAULT_LINK_CONFIDENCE
@@ -38,11 +40,15 @@ from .link import (
 from .probing import rx_command, settings_of
 
 _WEAK_DB = 3.0  # Es/N0; a tone that is taken for baseband can give a lock below this
+_QUIET_SECONDS = 10.0  # between two warnings of unreadable slots
 
 
 def _status_text(status: Event) -> str:
     text = f"{status['time']:.3f} s: {status['state']}"
-    return f"{text}, Es/N0 {status['snr_db']:.1f} dB" if status["state"] == "locked" else text
+    if status["state"] != "locked":
+        return text
+    where = status["branch"] and f" on {status['branch']}"
+    return f"{text}{where}, Es/N0 {status['snr_db']:.1f} dB"
 
 
 def _command_json(command: Event) -> str:
@@ -67,18 +73,34 @@ def _warn_of_unused(hints: Hints, recording: Recording | None, target: str) -> N
         warn_ignored("--part", "the input is not I/Q")
 
 
+def _say_what_was_taken(recording: Recording, given: float | None) -> None:
+    is_used = given and recording.rate_given(given) == given
+    notes = [*recording.notes, *[f"the given rate of {metric(given or 0)} is used"] * bool(is_used)]
+    click.echo(f"{recording.name}: {'; '.join(notes)}", err=True)
+
+
 def _print_events(events: Events, results: TextIO, seen: set[str], conditions: Conditions) -> None:
-    state = "searching"
-    with closing(events):
+    shown: tuple[str, str | None] = ("searching", None)
+    told, told_at = 0, -math.inf
+    try:
         for event in events:
             if "state" not in event:
                 print(_command_json(event), file=results, flush=True)
                 continue
             conditions.note(event)
-            if event["state"] != state:
-                state = event["state"]
+            state = event["state"]
+            if (now := (state, event["branch"] if state == "locked" else None)) != shown:
+                shown = now
                 seen.add(state)
                 click.echo(_status_text(event), err=True)
+            if conditions.unreadable > told and time.monotonic() > told_at + _QUIET_SECONDS:
+                told, told_at = conditions.unreadable, time.monotonic()
+                warn_once_more(f"{event['time']:.3f} s: unreadable so far: {conditions.losses()}")
+    finally:
+        events.close()
+        if conditions.unreadable:
+            total = f"{conditions.losses()} were unreadable, and any commands in them are lost"
+            warnings.warn("; ".join([total, *conditions.causes_of_loss()]), stacklevel=1)
 
 
 def _find_on_device(
@@ -136,7 +158,8 @@ def _advise(hint: Finding | None, conditions: Conditions, code: str, target: str
         rate = metric(hint.listener.symbol_rate)
         raise InputError(f"{_other_codebook(code)}, and give --symbol-rate {rate}")
     elif hint:
-        trouble, advice = "no signal was found with these settings", [f"try: {command}"]
+        doubts = hint.reading.notes if FORMATS[hint.reading.format].is_raw else ()
+        trouble, advice = "no signal was found with these settings", [*doubts, f"try: {command}"]
     else:
         advice = conditions.advice() or ["check the rates, the subcarrier and the wiring"]
         trouble, advice = "no signal was found", [*advice, "'gr_uep probe' looks further"]
@@ -176,9 +199,11 @@ def rx(code: str, target: str, channel: int | None, duration: float | None, **op
     """Print one JSON object for each command received."""
     tuning, format = tuning_of(target, options), options.pop("format")
     check_not_input(STDOUT, path_of(code), *files_read(target))
-    codebook, forced = load(code), options.pop("force_samp_rate")
-    recording = recording_of(target, format, forced)
+    codebook, forced = load(code), options["force_samp_rate"]
+    recording = recording_of(target, format, options)
     options["samp_rate"] = None if forced and recording else options["samp_rate"]
+    if recording and recording.notes:
+        _say_what_was_taken(recording, forced or options["samp_rate"])
     rate = None if options["symbol_rate"] == "auto" else options["symbol_rate"]
     listener = Listener(codebook, tuning=tuning, **options | {"symbol_rate": rate or 1.0})
     hints = Hints(listener.samp_rate, rate, listener.subcarrier, channel, listener.part)
@@ -189,10 +214,8 @@ def rx(code: str, target: str, channel: int | None, duration: float | None, **op
     conditions = Conditions()
     with own_stdout(target) as results, nullcontext() if recording else suppress(KeyboardInterrupt):
         if not rate:
-            if recording and not recording.rate_given(hints.samp_rate):
-                raise InputError(
-                    f"{recording.name} does not state its sample rate; give --samp-rate"
-                )
+            if recording:
+                recording.rate_needed(hints.samp_rate)
             found = (
                 examine(codebook, recording, hints, duration, any_format=not format)
                 if recording

@@ -20,6 +20,9 @@ _MOST_ROWS = 1 << 20  # Excel's own limit
 _MOST_COLUMNS = 256
 _MOST_SHEETS = 256
 _MOST_UNPACKED_MEGABYTES = 512
+_MOST_RATIO, _ALWAYS_UNPACKED = 100, 1 << 20  # a spreadsheet packs about 10 to 1
+_MOST_SETTINGS = 200_000  # XML tags; openpyxl makes an object of each before it reads a cell
+_SETTINGS = re.compile(r"(?i)xl/(styles|workbook)\.xml|\[Content_Types]\.xml|docProps/.*|.*\.rels")
 _EXACT_DIGITS = 15  # Excel turns a number's later digits to zeros
 _BATCH = 4096
 _ZIP_MARK, _OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -41,6 +44,22 @@ def _parsing() -> Iterator[None]:
         raise
     except Exception as error:
         raise InputError(f"damaged, or not an .xlsx workbook ({error}); {_ADVICE}") from None
+
+
+def _check_size(archive: zipfile.ZipFile, packed: int) -> None:
+    unpacked = sum(part.file_size for part in archive.infolist())
+    if unpacked > _MOST_UNPACKED_MEGABYTES << 20:
+        raise InputError(f"it unpacks past the limit of {_MOST_UNPACKED_MEGABYTES} MB")
+    if unpacked > max(_MOST_RATIO * packed, _ALWAYS_UNPACKED):
+        raise InputError(f"it unpacks to over {_MOST_RATIO} times its size; save it as CSV")
+    tags = 0
+    for name in filter(_SETTINGS.fullmatch, archive.namelist()):
+        with archive.open(name) as part:
+            while text := part.read(1 << 20):
+                if (tags := tags + text.count(b"<") - text.count(b"</")) > _MOST_SETTINGS:
+                    raise InputError(
+                        f"it has over {_MOST_SETTINGS:,} styles and settings; save it as CSV"
+                    )
 
 
 def _number_text(value: float, shown_as: str) -> str:
@@ -77,8 +96,7 @@ class Workbook:
             raise InputError(f"this is an .xls file, or has a password; {_ADVICE}")
         self._data = data
         with _parsing(), zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(part.file_size for part in archive.infolist()) > _MOST_UNPACKED_MEGABYTES << 20:
-                raise InputError(f"it unpacks past the limit of {_MOST_UNPACKED_MEGABYTES} MB")
+            _check_size(archive, len(data))
         self._sheets = self._open(formulas=False)
 
     def _open(self, formulas: bool) -> dict[str, Any]:

@@ -2,8 +2,9 @@
 """Receiving commands from a file or a device."""
 
 import math
+import threading
 import warnings
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -13,7 +14,7 @@ from gnuradio import blocks, gr
 from .. import uep_python as native
 from ..code.codebook import Codebook
 from ..errors import InputError
-from ..recordings.samples import Recording, first
+from ..recordings.samples import Recording, Samples, first
 from ..running import keep_alive, running
 from .chunks import ChunkSource
 from .devices import Device, Tuning, open_device
@@ -23,7 +24,8 @@ from .subcarrier import reach_of, subcarrier_demodulator
 
 Events = Generator[Event, None, None]
 
-_TRIAL_FRAMES = 2
+_MOST_BACKLOG = 4096  # messages; they have no back pressure, so a file would outrun its reader
+_MOST_RATE_FOR_ALL_PARTS = 4e6  # of a radio; three receivers might not keep up with a faster one
 _SAMPLES_A_SYMBOL = 8  # for a list of edges
 
 
@@ -44,7 +46,7 @@ class Listener:
     tuning: Tuning = field(default_factory=Tuning)
     false_budget: float = native.DEFAULT_FALSE_BUDGET
     part: str | None = None
-    """One of selection.PARTS. By default, the best in a recording, and I from a radio."""
+    """One of selection.PARTS. By default the best, or I from a fast radio."""
 
     def _front(self, samp_rate: float, is_complex: bool, part: str) -> tuple[list[Any], float]:
         """The blocks that turn an input into light, and their output's rate."""
@@ -74,7 +76,6 @@ class Listener:
             for place, port in enumerate(ports if branch.channel is None else ()):
                 flowgraph.connect(port, (chain[0], place))
             is_complex = form[1] or branch.channel is None
-            gate = blocks.copy(gr.sizeof_float * (1 + is_complex)) if len(branches) > 1 else None
             front, samp_rate = self._front(form[0], is_complex, branch.part)
             receiver = native.receiver(
                 self.code,
@@ -84,15 +85,15 @@ class Listener:
                 false_budget=self.false_budget,
                 look_back=look_back,
             )
-            flowgraph.connect(*chain, *([gate] if gate else []), *front, receiver)
+            flowgraph.connect(*chain, *front, receiver)
             delay = sum(block.delay for block in front if isinstance(block, subcarrier_demodulator))
-            candidates.append(BranchReceiver(branch, receiver, gate, delay))
+            candidates.append(BranchReceiver(branch.name_among(branches), receiver, delay))
             keep_alive(flowgraph, candidates[-1].mailbox)
             for name in ("commands", "status"):
                 flowgraph.msg_connect(receiver, name, candidates[-1].mailbox, "in")
             if tap:
                 tap(flowgraph, receiver)
-        return BranchSelector(candidates, _TRIAL_FRAMES * native.LONGEST_FRAME / self.symbol_rate)
+        return BranchSelector(candidates, self.symbol_rate, self.code.n)
 
     def play(
         self,
@@ -105,7 +106,15 @@ class Listener:
         samp_rate = recording.samp_rate
         assert samp_rate
         chunks = first(recording.chunks(), math.inf if seconds is None else seconds * samp_rate)
-        source = ChunkSource(chunks, recording.is_complex, recording.channels)
+        closed = threading.Event()
+
+        def paced() -> Iterator[Samples]:
+            for chunk in chunks:
+                while selector.backlog() > _MOST_BACKLOG and not closed.wait(0.005):
+                    pass
+                yield chunk
+
+        source = ChunkSource(paced(), recording.is_complex, recording.channels)
         flowgraph = gr.top_block()
         keep_alive(flowgraph, source)
         ports = [(source, channel) for channel in range(recording.channels)]
@@ -116,22 +125,32 @@ class Listener:
         )
 
         def take(finished: bool = False) -> Events:
-            return ({**e, "time": e["time"] + recording.start} for e in selector.take(finished))
+            for event in selector.take(finished):
+                event["time"] = recording.time_at(event["time"])
+                # Pauses that were left out may have carried it further than was asked.
+                if (
+                    seconds is None
+                    or not recording.pauses
+                    or event["time"] <= recording.start + seconds
+                ):
+                    yield event
 
         may_block = recording.source and recording.source.pipe
         with closing(
             running(flowgraph, selector.arrived, PATIENCE if may_block else None)
         ) as ticks:
-            for _ in ticks:
-                yield from take()
+            try:
+                for _ in ticks:
+                    yield from take()
+            finally:
+                closed.set()
         yield from take(finished=True)
         source.check()
 
     def _from_reading(
         self, recording: Recording, channel: int | None, seconds: float | None
     ) -> Events:
-        if not (samp_rate := recording.rate_given(self.samp_rate)):
-            raise InputError(f"{recording.name} does not state its sample rate; give --samp-rate")
+        samp_rate = recording.rate_needed(self.samp_rate)
         if self.samp_rate and not math.isclose(self.samp_rate, samp_rate, rel_tol=1e-5):
             warnings.warn(
                 f"{recording.name} states a sample rate of {samp_rate:g}, so {self.samp_rate:g} "
@@ -168,7 +187,8 @@ class Listener:
         device = open_input(target, self.samp_rate, self.tuning, channel)
         flowgraph = gr.top_block()
         ports = tap_device(flowgraph, device, seconds)
-        part = self.part or ("i" if device.is_complex else None)
+        is_fast = device.is_complex and device.samp_rate > _MOST_RATE_FOR_ALL_PARTS
+        part = self.part or ("i" if is_fast else None)
         branches = branches_of(
             device.channels, device.is_complex, bool(self.subcarrier), channel, part
         )

@@ -128,4 +128,6 @@ class command_log(Display):
             text = texts.get(event["state"], "Searching for a sender").format_map(event)
             if lamps := [f"{lamp['frequency']:.0f} Hz" for lamp in event.get("interferers", ())]:
                 text += f"; other light at {', '.join(lamps)}"
+            if unreadable := event.get("unreadable"):
+                text += f"; {unreadable} slots unreadable"
             self.state.setText(text)

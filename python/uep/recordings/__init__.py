@@ -13,12 +13,13 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..files.text import is_stream, reading, replacing
-from . import sigmf
+from ..units import metric
+from . import gnuradio_meta, sigmf
 from .file_names import rate_in
 from .formats import FORMATS, Format, format_by_content, format_by_name, format_called, format_names
 from .raw import could_be_floats, likely_formats, looks_like_float32
 from .samples import Recording, Samples, Signal, Target, Write, warn_truncated
-from .sources import COMPRESSORS, DAMAGE, STANDARD_STREAM, Source, source_of
+from .sources import COMPRESSORS, DAMAGE, STANDARD_STREAM, Choices, Source, source_of
 
 _FLOAT32 = FORMATS["f32"]
 _MOST_GUESSES = 2
@@ -62,21 +63,29 @@ def read_as(row: Format, source: Source) -> Recording:
 
 def _recognised(source: Source, name: str) -> Recording:
     """A container's own marks outweigh the name, and a name that says nothing means float32."""
-    named = format_by_name(name)
-    if named and named.is_raw and not re.match(rb"(?s)RIFF....WAVE", source.head):
+    named, marked = format_by_name(name), format_by_content(source.head)
+    if gnuradio_meta.detached_header(source):
+        return read_as(FORMATS["meta"], source)
+    if marked and marked.has_sure_marks:
+        return read_as(marked, source)
+    if named and named.is_raw:
         marked = None
     else:
         source = source.decompressed()
         named = named or format_by_name(re.sub(r"(?i)\.(gz|xz|bz2)$", "", name))
         marked = format_by_content(source.head)
-    if marked and not (named and (named.read is marked.read or named.name == "coco")):
+    if named and not named.is_read and not could_be_floats(source.head, least_share=1):
+        return read_as(named, source)
+    if marked and named and (named.read is marked.read or named.name == "coco"):
+        return read_as(named, source)
+    if marked:
         try:
             return read_as(marked, source)
         except InputError:
-            if not named and not could_be_floats(source.head):
+            if not named or named.is_raw:
                 raise
-        marked = None
-    if not named or named is _FLOAT32 or marked or name.lower().endswith(_ALWAYS_COMPLEX):
+        return read_as(named, source)
+    if not named or named is _FLOAT32 or name.lower().endswith(_ALWAYS_COMPLEX):
         return read_as(named or _FLOAT32, source)
     if not could_be_floats(source.head):
         return read_as(named, source)
@@ -93,14 +102,16 @@ def _recognised(source: Source, name: str) -> Recording:
     return replace(recording, rival=floats)
 
 
-def open_recording(path: Path, format: str | None = None) -> Recording:
+def open_recording(
+    path: Path, format: str | None = None, choices: Choices | None = None
+) -> Recording:
     """`path` may be a pipe, or "-" for standard input. `format` overrules its name and content."""
     row = format_called(format) if format else None
     with reading("stdin" if path == STANDARD_STREAM else path):
         try:
             if (pair := _pair_name(path)) and (not row or row.name == "sigmf"):
                 return replace(sigmf.open_pair(pair), format="sigmf")
-            source = source_of(path)
+            source = source_of(path, choices)
             packed = path.suffix.lower() in COMPRESSORS or (row and not row.is_raw)
             with source.looking_ahead():
                 inner = source.decompressed() if row and packed else source
@@ -109,8 +120,9 @@ def open_recording(path: Path, format: str | None = None) -> Recording:
             recording = read_as(row, inner) if row else _recognised(source, path.name)
         except DAMAGE as error:
             raise InputError(f"it is damaged or cut short ({error})") from None
-    if not recording.samp_rate and (rate := rate_in(path.name)):
-        return replace(recording, samp_rate=rate, rate_from_name=True)
+    if not recording.samp_rate and (rate := rate_in(path.name, recording.is_complex)):
+        named = replace(recording, samp_rate=rate, rate_from_name=True)
+        return named.with_note(f"its name gives {metric(rate)} samples a second")
     return recording
 
 
@@ -126,11 +138,14 @@ def likely_readings(recording: Recording) -> list[Recording]:
     named = format_by_name(source.name)
     names = [*stated, *likely] if named else [*likely, *stated]
 
-    def guessed(name: str) -> Recording:
-        reading = replace(read_as(FORMATS[name], source), samp_rate=recording.samp_rate)
-        return replace(reading, rate_from_name=recording.rate_from_name, is_guessed=True)
+    return [stated.get(name) or guessed_as(name, recording) for name in dict.fromkeys(names)]
 
-    return [stated.get(name) or guessed(name) for name in dict.fromkeys(names)]
+
+def guessed_as(name: str, recording: Recording) -> Recording:
+    """The same bytes in another raw format."""
+    assert recording.source
+    reading = replace(read_as(FORMATS[name], recording.source), samp_rate=recording.samp_rate)
+    return replace(reading, rate_from_name=recording.rate_from_name, is_guessed=True)
 
 
 def format_written(path: Path, format: str | None = None) -> Format:

@@ -10,11 +10,13 @@ _RATES = (
     r"(?:-|Hz_)(\d+_\d+)([kKMG])Sps",  # Universal Radio Hacker: ...-2_4MSps-...
     r"(?<![\d.,])(\d+(?:[.,]\d+)?)([kKmMG]?)(?i:sps)(?![a-zA-Z])",
 )
+_LONE_RATE = r"_(\d+(?:\.\d+)?)(k)(?=[._])"  # rtl_433 reads any such part of a name so
 _SCALES = {"": 1, "k": 1e3, "m": 1e6, "g": 1e9}
 
 
-def rate_in(name: str) -> float | None:
-    for pattern in _RATES:
+def rate_in(name: str, is_complex: bool) -> float | None:
+    lone = [_LONE_RATE] * (is_complex and len(re.findall(_LONE_RATE, name)) == 1)
+    for pattern in (*_RATES, *lone):
         if found := re.search(pattern, name):
             return float(re.sub("[_,]", ".", found[1])) * _SCALES[found[2].lower()] or None
     return None

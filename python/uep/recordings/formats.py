@@ -4,14 +4,14 @@
 import re
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..errors import InputError, brief
-from . import arrays, matlab, raw, sigmf, sound, traces
+from . import arrays, gnuradio_meta, matlab, raw, sigmf, sound, traces
 from .file_names import is_from_gqrx
 from .samples import Recording, Signal, Write
 from .sources import Source, is_archive, members
@@ -32,6 +32,9 @@ class Format:
     is_raw: bool = False
     streams: bool = False
     """Whether the writer needs no seeking, and so takes a descriptor as well as a path."""
+    has_sure_marks: bool = False
+    """Whether they outweigh even a name that says raw samples."""
+    is_read: bool = True
 
 
 def _raw(name: str, number: str, *more: str) -> Format:
@@ -78,8 +81,14 @@ def _open_coco(source: Source) -> Recording:
     return (named if named and named.is_raw else FORMATS["cf32"]).read(inner)
 
 
-def _refuse(advice: str, _source: Source) -> Recording:
-    raise InputError(f"this format is not read; {advice}")
+def _unread(name: str, advice: str, suffixes: str, magic: bytes | None = None) -> Format:
+    def refuse(_source: Source) -> Recording:
+        raise InputError(f"it is {name}, which is not read; {advice}")
+
+    marks = _starts(magic) if magic else None
+    return Format(
+        name, tuple(suffixes.split()), refuse, None, marks, has_sure_marks=True, is_read=False
+    )
 
 
 # A file with no telling name is taken for the first row whose marks it bears.
@@ -100,7 +109,10 @@ FORMATS = {
         _raw("cs32", "<i4", ".ci32"),
         _raw("cf32", "<f4", ".fc32", ".cfile", ".complex"),
         _raw("cf64", "<f8", ".fc64"),
-        _sound("wav", rb"RIF[FX]....WAVE", ".wave", ".bwf"),
+        Format(
+            "meta", (), gnuradio_meta.open_meta, marks=gnuradio_meta.segment_at, has_sure_marks=True
+        ),
+        replace(_sound("wav", rb"RIF[FX]....WAVE", ".wave", ".bwf"), has_sure_marks=True),
         Format(
             "iq-wav",
             (),
@@ -140,18 +152,35 @@ FORMATS = {
         _trace("txt", None),
     )
 }
+_TO_CSV, _TO_WAV = "export it as CSV", "convert it to WAV"
+_NO_SAMPLES = "save the samples themselves"
 _UNREAD = (
-    Format(
-        "compressed sound",
-        (".m4a", ".aac", ".mp4", ".wma", ".amr", ".3gp", ".webm"),
-        partial(_refuse, "convert it to WAV"),
+    _unread("MP4 sound or video", _TO_WAV, ".m4a .mp4 .3gp .mov", rb"\0\0\0.ftyp"),
+    _unread("compressed sound", _TO_WAV, ".aac .wma .amr .webm .mkv", rb"#!AMR|\x1aE\xdf\xa3"),
+    _unread("a TDMS file", _TO_CSV, ".tdms .tdms_index", rb"TDS[mh]"),
+    _unread("an SDRangel .sdriq file", "record it as WAV or SigMF", ".sdriq"),
+    _unread("an HDF5 file", _TO_CSV, ".h5 .hdf5", rb"\x89HDF\r\n"),
+    _unread("a Parquet file", _TO_CSV, ".parquet", rb"PAR1\x15"),
+    _unread("a pickle", "save it with numpy.save", ".pkl .pickle"),
+    _unread("a spreadsheet", _TO_CSV, ".xlsx .xls .ods", rb"\xd0\xcf\x11\xe0\xa1\xb1"),
+    _unread(
+        "a Tektronix or Rigol waveform", _TO_CSV, ".wfm .isf", rb"..:WFM#|:WFMP|RG0\d..[\0-\x0f]\0"
     ),
-    Format(
-        "instrument",
-        (".wfm", ".isf", ".psdata", ".sal", ".logicdata", ".sr", ".vcd", ".trc", ".xlsx", ".h5"),
-        partial(_refuse, "export it as CSV"),
+    _unread("a LeCroy trace", _TO_CSV, ".trc", rb".{0,32}WAVEDESC"),
+    _unread("a Keysight waveform", _TO_CSV, "", rb"AG\d\d.{5}\0\0\0"),
+    _unread("a PicoScope file", _TO_CSV, ".psdata"),
+    _unread("a Saleae capture", _TO_CSV, ".sal .logicdata", rb"<SALEAE>"),
+    _unread("a sigrok session or a VCD file", _TO_CSV, ".sr .vcd"),
+    _unread("a PNG picture", _NO_SAMPLES, ".png", rb"\x89PNG\r\n"),
+    _unread("a JPEG picture", _NO_SAMPLES, ".jpg .jpeg", rb"\xff\xd8\xff...(JFIF|Exif)"),
+    _unread("a picture", _NO_SAMPLES, ".gif .bmp .tif .tiff .svg .webp", rb"GIF8[79]a"),
+    _unread("a PDF document", _NO_SAMPLES, ".pdf", rb"%PDF-"),
+    _unread(
+        "a zstd, 7z or RAR archive",
+        "unpack it first",
+        ".zst .7z .rar",
+        rb"\(\xb5/\xfd|7z\xbc\xaf|Rar!\x1a",
     ),
-    Format("archive", (".zst", ".7z", ".rar"), partial(_refuse, "unpack it first")),
     Format("archive", (".zip", ".tar", ".tgz"), sigmf.open_archive),
 )
 _BY_SUFFIX = {suffix: row for row in (*FORMATS.values(), *_UNREAD) for suffix in row.suffixes}
@@ -172,7 +201,9 @@ def format_by_name(file_name: str) -> Format | None:
 
 
 def format_by_content(head: bytes) -> Format | None:
-    return next((row for row in FORMATS.values() if row.marks and row.marks(head)), None)
+    return next(
+        (row for row in (*_UNREAD, *FORMATS.values()) if row.marks and row.marks(head)), None
+    )
 
 
 def format_names(written: bool = False) -> str:

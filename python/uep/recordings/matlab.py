@@ -128,7 +128,8 @@ def _matrix(
             if number.kind == "V" or size != math.prod(sides) * number.itemsize:
                 raise InputError("a variable in it is damaged")
             parts.append(partial(stored_values, source, start, number))
-        yield _array(field or name, sides, parts)
+        if field or name:  # a nameless block at the end holds the inner state of objects
+            yield _array(field or name, sides, parts)
 
 
 def _version5(source: Source) -> Iterator[Array]:
@@ -194,9 +195,9 @@ def _version73(source: Source) -> list[Array]:
 def open_matlab(source: Source) -> Recording:
     source = source.stored()
     if source.head.startswith(b"MATLAB 7.3"):
-        return open_arrays(_version73(source), source.name)
+        return open_arrays(_version73(source), source)
     if source.head[126:128] in (b"IM", b"MI"):
-        return open_arrays(list(_version5(source)), source.name)
+        return open_arrays(list(_version5(source)), source)
     if is_version4(source.head):
-        return open_arrays(list(_version4(source)), source.name)
+        return open_arrays(list(_version4(source)), source)
     raise InputError("not a binary MATLAB file; in Octave, save with -v7")

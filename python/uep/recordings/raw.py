@@ -12,7 +12,7 @@ from ..errors import InputError
 from .samples import CHUNK, Recording, Samples, Signal, Target, Write, warn_truncated
 from .sources import Source, skip
 
-INT24 = np.dtype("V3")
+INT24, PADDED_INT24 = np.dtype("V3"), np.dtype("V4")
 _WHOLE_NUMBERS = (("s16", "<i2"), ("u16", "<u2"), ("s8", "i1"), ("u8", "u1"))
 _SEGMENT = 256  # numbers, for a spectrum
 _LIKELY_FLOATS = (1e-20, 1e9)  # magnitudes; other bytes read as floats soon leave this range
@@ -32,9 +32,10 @@ class Encoding:
     def decode(self, data: bytes) -> Samples:
         """Whole numbers are scaled so that full scale is 1."""
         whole = memoryview(data)[: len(data) // self.step * self.step]
-        numbers: Samples = np.frombuffer(whole, "u1" if self.number == INT24 else self.number)
-        if self.number == INT24:
-            numbers = np.pad(numbers.reshape(-1, 3), ((0, 0), (1, 0))).view("<i4").ravel()
+        numbers: Samples = np.frombuffer(whole, "u1" if self.number.kind == "V" else self.number)
+        if self.number.kind == "V":
+            low_bytes = numbers.reshape(-1, self.number.itemsize)[:, :3]
+            numbers = np.pad(low_bytes, ((0, 0), (1, 0))).view("<i4").ravel()
         with np.errstate(all="ignore"):
             values = numbers.astype("f4")
         if numbers.dtype.kind != "f":
@@ -99,11 +100,11 @@ def write_raw(number: str, target: Target, _signal: Signal) -> Iterator[Write]:
         yield lambda samples: file.write(Encoding(np.dtype(number)).encode(samples))
 
 
-def could_be_floats(data: bytes, number: str = "<f4") -> bool:
+def could_be_floats(data: bytes, number: str = "<f4", least_share: float = 0.98) -> bool:
     with np.errstate(all="ignore"):
         sizes = np.abs(np.frombuffer(data, number, len(data) // np.dtype(number).itemsize))
         likely = (sizes == 0) | ((sizes > _LIKELY_FLOATS[0]) & (sizes < _LIKELY_FLOATS[1]))
-    return len(sizes) > 0 and bool(likely.mean() > 0.98)
+    return len(sizes) > 0 and bool(likely.mean() >= least_share)
 
 
 def lanes_differ(data: bytes, period: int) -> bool:
@@ -129,6 +130,24 @@ def _looks_complex(values: Samples) -> bool:
     if strongest < chance:
         return bool((i[:-1] @ i[1:] + q[:-1] @ q[1:]) / 2 / power > chance)
     return bool(abs(within - across) > 0.6 * strongest)
+
+
+def pairing_of(values: Samples) -> str | None:
+    """How real samples go in twos, as those of two channels do.
+
+    "apart": the first and the second of each pair differ in level. "twins": they are more alike
+    than neighbours across pairs, as they also are in one channel that changes only between pairs.
+    """
+    pairs = np.nan_to_num(values[: len(values) // 2 * 2].astype("f8")).reshape(-1, 2)
+    if len(pairs) < 256:
+        return None
+    first, second = pairs.T
+    chance, levels = 6 / len(pairs) ** 0.5, pairs.std(axis=0)
+    offset = abs(first.mean() - second.mean())
+    if max(abs(levels[0] - levels[1]), offset) > (0.05 + chance) * levels.max():
+        return "apart"
+    within, across = np.var(second - first), np.var(first[1:] - second[:-1])
+    return "twins" if within < (1 - chance) * across else None
 
 
 def _bits_a_byte(data: bytes, number: str) -> float:

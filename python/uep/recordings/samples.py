@@ -2,15 +2,17 @@
 """What every reader of samples returns, and what every writer is given."""
 
 import warnings
+from bisect import bisect_right
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
+from ..errors import InputError
 from .sources import Source
 
 CHUNK = 1 << 16
@@ -35,6 +37,7 @@ class Recording:
     format: str = "f32"
     source: Source | None = None
     rate_from_name: bool = False
+    """Whether the rate is only likely, so that the user's outweighs it."""
     is_guessed: bool = False
     """Whether the format comes from the look of the bytes, and not from a name or a header."""
     at_rate: Callable[[float], "Recording"] | None = None
@@ -43,10 +46,29 @@ class Recording:
     """Another reading of the same bytes, to try if this one holds no signal."""
     caveat: str | None = None
     """What to tell the user if this reading is used."""
+    notes: tuple[str, ...] = ()
+    """What the reader has chosen: which columns or variables, and which rate."""
+    pauses: list[tuple[float, float]] = field(default_factory=list)
+    """From each of these samples on, so many in all were left out. It fills as they are read."""
+    rate_remedy: str = "--samp-rate"
 
     @property
     def name(self) -> str:
         return self.source.name if self.source else "the recording"
+
+    def time_at(self, seconds: float) -> float:
+        """The file's own time, so many seconds into the samples."""
+        rate = self.samp_rate or 1
+        passed = bisect_right(self.pauses, (seconds * rate, 0))
+        return self.start + seconds + (self.pauses[passed - 1][1] / rate if passed else 0)
+
+    def with_note(self, note: str) -> "Recording":
+        return replace(self, notes=(*self.notes, note))
+
+    def rate_needed(self, given: float | None) -> float:
+        if not (rate := self.rate_given(given)):
+            raise InputError(f"{self.name} does not state its sample rate; give {self.rate_remedy}")
+        return rate
 
     def readings(self) -> list["Recording"]:
         """A pipe can be read only once."""
@@ -68,7 +90,8 @@ class Recording:
 
     def resampled(self, samp_rate: float) -> "Recording":
         assert self.at_rate
-        return replace(self, chunks=self.at_rate(samp_rate).chunks, samp_rate=samp_rate)
+        other = self.at_rate(samp_rate)
+        return replace(self, chunks=other.chunks, pauses=other.pauses, samp_rate=samp_rate)
 
     def looking_ahead(self) -> AbstractContextManager[None]:
         return self.source.looking_ahead() if self.source else nullcontext()

@@ -14,7 +14,7 @@ import numpy as np
 import soundfile
 
 from ..errors import InputError
-from .raw import INT24, Encoding, decoded, pieces
+from .raw import INT24, PADDED_INT24, Encoding, decoded, pieces
 from .samples import CHUNK, Recording, Samples, Signal, Write, warn_truncated
 from .sources import Source, skip
 
@@ -55,14 +55,24 @@ def _wav_header(source: Source) -> _Wav | None:
             if name == b"ds64" and len(body) >= 16:
                 (long_size,) = struct.unpack_from("<Q", body, 8)
             elif name == b"fmt " and len(body) >= 16:
-                tag, channels, rate, _, _, bits = struct.unpack_from("<HHIIHH", body)
+                tag, channels, rate, _, step, bits = struct.unpack_from("<HHIIHH", body)
                 tag = int.from_bytes(body[24:26], "little") if tag == _EXTENSIBLE else tag
                 number = _NUMBERS.get((tag, (bits + 7) // 8))
+                is_padded = number == INT24 and step == 4 * channels
+                number = PADDED_INT24 if is_padded else number
                 if number is not None and 0 < channels <= 1024:
                     encoding = Encoding(number, False, channels)
             skip(file, size + size % 2 - len(body))
             offset += size + size % 2
     return None
+
+
+def _is_padded_below(source: Source, wav: _Wav) -> bool:
+    """The standard pads 24 bits with a low byte of zero, and arecord with a high byte."""
+    with source.looking_ahead(), source.open() as file:
+        skip(file, wav.start)
+        data = file.read(min(wav.stated or _UNKNOWN_LENGTH, 1 << (12 if source.pipe else 24)))
+    return not data[::4].strip(b"\0") and bool(data[3::4].strip(b"\0"))
 
 
 def _ends_the_samples(after: bytes, stated: int) -> bool:
@@ -128,6 +138,7 @@ def _open_with_libsndfile(source: Source) -> Recording:
         raise InputError(f"not a sound file, or cut off in its header ({cause})") from None
     if about.frames == 0:
         raise InputError("it holds no samples")
+    source.check_unpacked(about.frames * about.channels if about.frames < 1 << 62 else 0)
     return Recording(chunks, about.channels, False, about.samplerate)
 
 
@@ -140,6 +151,9 @@ def open_sound(source: Source) -> Recording:
         return _open_with_libsndfile(_with_true_length(stored, wav) if wav else stored)
     if source.size is not None and source.size < wav.start + encoding.step:
         raise InputError("it holds no samples")
+
+    if encoding.number == PADDED_INT24 and _is_padded_below(source, wav):
+        encoding = replace(encoding, number=np.dtype("<i4"))
 
     def chunks() -> Iterator[Samples]:
         with source.open() as file:

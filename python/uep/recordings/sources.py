@@ -13,7 +13,7 @@ import threading
 import zipfile
 import zlib
 from collections.abc import Callable, Iterator
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from pathlib import Path
@@ -31,6 +31,8 @@ DAMAGE = (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile, tarfile.TarErr
 _HEAD_BYTES = 1 << 16
 _PIPE_HEAD_BYTES = 1 << 12  # waiting for more would hold up a slow pipe
 _KEPT_BYTES = 1 << 25
+_ALWAYS_UNPACKED = 256 << 20  # bytes
+_MOST_RATIO = 1100  # a little past the best that gzip, zip and MATLAB can do
 
 Opener = Callable[[], AbstractContextManager[IO[bytes]]]
 
@@ -41,16 +43,16 @@ class Pipe:
     def __init__(self, file: io.FileIO) -> None:
         self._file = file
         self._kept = bytearray()
-        self._passed = 0
+        self.passed = 0
         self._lock = threading.Lock()
         self.looking_ahead = False
 
     def read(self, offset: int, count: int, kept_only: bool) -> bytes:
         if offset >= len(self._kept):
             with self._lock:
-                if offset == self._passed and not (kept_only and offset >= _KEPT_BYTES):
+                if offset == self.passed and not (kept_only and offset >= _KEPT_BYTES):
                     data = self._file.read(count)
-                    self._passed += len(data)
+                    self.passed += len(data)
                     if offset < _KEPT_BYTES:
                         self._kept += data
                     return data
@@ -74,12 +76,54 @@ class _Reader(io.RawIOBase):
         return len(data)
 
 
+class _Checked(io.RawIOBase):
+    """Shows `check` how far a file has been read."""
+
+    def __init__(self, file: Any, check: Callable[[int], None]) -> None:
+        self._file, self._check, self._offset = file, check, 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return bool(self._file.seekable())
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        self._check(offset)
+        self._offset = int(self._file.seek(offset, whence))
+        return self._offset
+
+    def tell(self) -> int:
+        return self._offset
+
+    def readinto(self, buffer: Any) -> int:
+        self._check(self._offset)
+        count = int(self._file.readinto1(buffer))
+        self._offset += count
+        return count
+
+
+def _unpacking(
+    decompress: Callable[..., Any], check: Callable[[int], None], packed: IO[bytes]
+) -> Any:
+    return io.BufferedReader(_Checked(decompress(packed), check))
+
+
 def skip(file: IO[bytes], count: int) -> None:
     if file.seekable():
         file.seek(count, os.SEEK_CUR)
         return
     while count > 0 and (data := file.read(min(count, 1 << 20))):
         count -= len(data)
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user has settled about a table, where the file may leave it open."""
+
+    decimal_comma: bool | None = None
+    time_unit: float | None = None
+    """In seconds."""
 
 
 @dataclass(frozen=True)
@@ -92,6 +136,17 @@ class Source:
     path: Path | None = None
     """The file that holds just these bytes."""
     pipe: Pipe | None = None
+    choices: Choices = Choices()
+    packed_size: Callable[[], int] = int
+    """Of the outermost file, or of what its pipe has given so far."""
+
+    def check_unpacked(self, size: int) -> None:
+        """A small file must not fill the disk, or take hours."""
+        if size > max(_ALWAYS_UNPACKED, _MOST_RATIO * self.packed_size()):
+            raise InputError(
+                f"it unpacks to over {_ALWAYS_UNPACKED >> 20} MB and {_MOST_RATIO:,} times its "
+                "size; if that is meant, unpack it first"
+            )
 
     @cached_property
     def head(self) -> bytes:
@@ -122,7 +177,10 @@ class Source:
         with self.open() as file:
             shutil.copyfileobj(file, copy)
         copy.flush()
-        return Source(self.name, lambda: Path(copy.name).open("rb"), copy.tell(), Path(copy.name))
+        path, size = Path(copy.name), copy.tell()
+        return replace(
+            self, open=lambda: Path(copy.name).open("rb"), size=size, path=path, pipe=None
+        )
 
     def stored(self) -> "Source":
         """For readers that must seek."""
@@ -139,8 +197,18 @@ class Source:
     def decompressed(self) -> "Source":
         for magic, decompress in COMPRESSORS.values():
             if self.head.startswith(magic):
-                return self.through(decompress)
+                if not self.pipe:
+                    self._refuse_early(decompress)
+                return self.through(partial(_unpacking, decompress, self.check_unpacked))
         return self
+
+    def _refuse_early(self, decompress: Callable[..., Any]) -> None:
+        """Unpacks the start while it swells too fast, which is far quicker than decoding it."""
+        with self.open() as packed, decompress(packed) as file, suppress(*DAMAGE, OSError):
+            while file.read(1 << 20):
+                self.check_unpacked(file.tell())
+                if file.tell() < _MOST_RATIO * (packed.tell() - 2 * io.DEFAULT_BUFFER_SIZE):
+                    return
 
     def inflated(self, start: int) -> "Source":
         """The zlib stream that begins at `start`."""
@@ -148,7 +216,8 @@ class Source:
         def wrap(file: IO[bytes]) -> IO[bytes]:
             inflater = zlib.decompressobj()
 
-            def read(_offset: int, count: int) -> bytes:
+            def read(offset: int, count: int) -> bytes:
+                self.check_unpacked(offset)
                 while not inflater.eof:
                     packed = inflater.unconsumed_tail or file.read(1 << 16)
                     if (data := inflater.decompress(packed, count)) or not packed:
@@ -161,18 +230,18 @@ class Source:
         return self.through(wrap)
 
 
-def source_of(path: Path) -> Source:
-    if path == STANDARD_STREAM:
-        if os.isatty(0):
-            raise InputError("it is a terminal; pipe samples in")
-        pipe = Pipe(io.FileIO(0, closefd=False))
-        return Source("stdin", pipe.open, pipe=pipe)
-    if path.is_dir():
+def source_of(path: Path, choices: Choices | None = None) -> Source:
+    choices = choices or Choices()
+    if path != STANDARD_STREAM and path.is_dir():
         raise InputError("it is a folder, and holds no samples")
-    if path.is_file():
-        return Source(str(path), lambda: path.open("rb"), path.stat().st_size, path)
-    pipe = Pipe(io.FileIO(path))
-    return Source(str(path), pipe.open, pipe=pipe)
+    if path != STANDARD_STREAM and path.is_file():
+        size = path.stat().st_size
+        return Source(str(path), lambda: path.open("rb"), size, path, None, choices, lambda: size)
+    if path == STANDARD_STREAM and os.isatty(0):
+        raise InputError("it is a terminal; pipe samples in")
+    name = "stdin" if path == STANDARD_STREAM else str(path)
+    pipe = Pipe(io.FileIO(0, closefd=False) if path == STANDARD_STREAM else io.FileIO(path))
+    return Source(name, pipe.open, None, None, pipe, choices, lambda: pipe.passed)
 
 
 def is_archive(source: Source) -> bool:
@@ -203,6 +272,7 @@ def members(source: Source) -> dict[str, Source]:
             )
         except (*DAMAGE, NotImplementedError) as error:
             raise InputError(f"not a whole archive ({error}); unpack what it holds") from None
+    source.check_unpacked(sum(size for _, _, size in entries))
     return {
         name: whole.through(partial(opened, entry), size)
         for name, entry, size in entries

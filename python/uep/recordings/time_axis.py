@@ -10,10 +10,14 @@ from functools import partial
 import numpy as np
 
 from ..errors import InputError
+from ..units import duration, metric
 from .samples import CHUNK, Recording, Samples, first
 
 _SAMPLES_AN_EDGE = 16
-_LONGEST_GAP = 1 << 33  # samples; a longer one is a misread time
+# Samples. A pause is cut to the first, which outlasts any lock, and one of the second is a misread.
+_LONGEST_PAUSE, _LEAP = 1 << 18, 1 << 44
+_MOST_SAMPLES, _MORE_FOR_EACH_ROW = 1 << 27, 1024
+_UNIT_REMEDY = "the unit of its times, as in --time-unit us"
 
 Rows = Callable[[], Iterator[Samples]]
 
@@ -28,9 +32,16 @@ class Labels:
     """Seconds in a unit, for each column that is labelled as time."""
     counters: Sequence[int] = ()
     """Columns that are labelled as counting samples."""
+    names: Sequence[str] = ()
+    """Of each column, for the user."""
+    rate_origin: str = "the header"
+    time_ranks: dict[int, int] = field(default_factory=dict)
+    """How likely a rising column is to be time: 1 if it is so named, -1 if it cannot be."""
+    time_unit: float | None = None
+    """In seconds, from the user."""
 
 
-def _rises(column: Samples) -> bool:
+def rises(column: Samples) -> bool:
     steps = np.diff(column.real[np.isfinite(column)])
     ups = np.count_nonzero(steps > 0)
     return ups >= max(min(8, len(steps)), 1) and np.count_nonzero(steps < 0) <= ups // 100
@@ -68,22 +79,34 @@ def _as_they_stand(
         yield _narrow(chunk[:, kept])
 
 
-def _held(rows: Rows, kept: list[int], time: int, step: float) -> Iterator[Samples]:
+def _held(
+    rows: Rows, kept: list[int], time: int, step: float, pauses: list[tuple[float, float]]
+) -> Iterator[Samples]:
     """Each value holds until the next row, and each sample is the mean over its own step."""
     rest: Samples | None = None  # rows from the start of the next sample on
-    done, origin = 0, 0.0
+    done, origin, left_out, allowed = 0, 0.0, 0.0, _MOST_SAMPLES
+    pauses.clear()
     for chunk in rows():
         table = chunk[np.isfinite(chunk[:, time])][:, [time, *kept]]
         if not len(table):
             continue
         origin = table[0, 0].real if rest is None else origin
-        table[:, 0] = (table[:, 0] - origin) / step
+        allowed += _MORE_FOR_EACH_ROW * len(table)
+        table[:, 0] = (table[:, 0] - origin) / step - left_out
         table = table if rest is None else np.concatenate([rest, table])
         at, values = table[:, 0].real, np.nan_to_num(table[:, 1:])
         gaps = np.diff(at)
-        if len(gaps) and not (gaps.min() >= 0 and gaps.max() < _LONGEST_GAP):
-            where = at[np.argmax(~(gaps >= 0) | (gaps >= _LONGEST_GAP))] * step + origin
+        if (wrong := ~((gaps >= 0) & (gaps < _LEAP))).any():
+            where = (at[np.argmax(wrong)] + left_out) * step + origin
             raise InputError(f"its time goes back or leaps after {where:g}")
+        cuts = np.maximum(gaps - _LONGEST_PAUSE, 0) // 1
+        at[1:] -= np.cumsum(cuts)
+        gaps -= cuts
+        if at[-1] > allowed:
+            raise InputError("it is nearly all pauses; save just the stretches that hold a signal")
+        for row in np.flatnonzero(cuts):
+            left_out += float(cuts[row])
+            pauses.append((at[row] + _LONGEST_PAUSE / 2, left_out))
         areas = np.cumsum(np.concatenate([values[:1] * 0, values[:-1] * gaps[:, None]]), axis=0)
         while done < (end := min(done + CHUNK, int(at[-1]))):
             bounds = np.arange(done, end + 1)
@@ -95,10 +118,6 @@ def _held(rows: Rows, kept: list[int], time: int, step: float) -> Iterator[Sampl
         yield _narrow(np.repeat(np.nan_to_num(rest[-1:, 1:]), 4 * _SAMPLES_AN_EDGE, axis=0))
 
 
-def _rounded(rate: float) -> float:
-    return float(f"{rate:.6g}")
-
-
 def open_rows(rows: Rows, opening: int, labels: Labels, name: str) -> Recording:
     """Judges the columns by the first `opening` rows. Those that only rise are not channels."""
     chunks = list(first(rows(), opening))
@@ -108,15 +127,32 @@ def open_rows(rows: Rows, opening: int, labels: Labels, name: str) -> Recording:
         return _open_rows(rows, np.concatenate(chunks), labels, name)
 
 
+def _with_held_values(
+    plain: Recording, rows: Rows, kept: list[int], time: int, step: float
+) -> Recording:
+    pauses: list[tuple[float, float]] = []
+    return replace(plain, chunks=partial(_held, rows, kept, time, step, pauses), pauses=pauses)
+
+
+def _columns_note(names: Sequence[str], kept: list[int]) -> str:
+    if len(kept) == 1:
+        return f"the samples are {names[kept[0]]}"
+    shown = [f"channel {at} is {names[column]}" for at, column in enumerate(kept)]
+    return ", ".join(shown if len(shown) <= 4 else [*shown[:2], "and so on", shown[-1]])
+
+
 def _open_rows(rows: Rows, table: Samples, labels: Labels, name: str) -> Recording:
-    width = table.shape[1]
-    rising = [c for c in range(width) if width > 1 and _rises(table[:, c])]
+    width, names = table.shape[1], labels.names
+    rising = [c for c in range(width) if width > 1 and rises(table[:, c])]
     counters = [
         c
         for c in rising
-        if c not in labels.units and (c in labels.counters or (np.diff(table[:, c]) == 1).all())
+        if c not in labels.units
+        and not labels.time_unit
+        and (c in labels.counters or (np.diff(table[:, c]) == 1).all())
     ]
-    time = next((c for c in (*rising, *counters) if c not in counters), min(rising, default=None))
+    axes = [c for c in rising if labels.time_ranks.get(c, 0) >= 0]
+    time = min(axes, key=lambda c: (c in counters, -labels.time_ranks.get(c, 0)), default=None)
     kept = [c for c in range(width) if c not in rising]
     if not kept:
         raise InputError("its columns only rise, as time does; it holds no signal")
@@ -126,9 +162,12 @@ def _open_rows(rows: Rows, table: Samples, labels: Labels, name: str) -> Recordi
         np.iscomplexobj(table),
         labels.samp_rate,
         start=labels.start,
+        notes=(_columns_note(names, kept),),
     )
     if time is None:
-        return plain
+        if labels.time_unit:
+            warnings.warn(f"--time-unit is ignored: {name} has no times", stacklevel=1)
+        return _with_stated_rate(plain, labels)
     for other in rising:
         apart = not np.allclose(table[:, other], table[:, time], 1e-6, 0, equal_nan=True)
         if other > time and other in labels.units and apart:
@@ -136,34 +175,67 @@ def _open_rows(rows: Rows, table: Samples, labels: Labels, name: str) -> Recordi
     times = table[:, time].real
     times = times[np.isfinite(times)]
     step = _even_step(times)
+    if step:
+        plain = replace(plain, chunks=partial(_as_they_stand, rows, kept, time, step, name))
+
+    def held(step: float) -> Recording:
+        return _with_held_values(plain, rows, kept, time, step)
+
     if time in counters:
         start = labels.start + (times[0] / labels.samp_rate if labels.samp_rate else 0)
-        if step:
-            rate = labels.samp_rate and labels.samp_rate / max(round(step), 1)
-            return replace(plain, start=start, samp_rate=rate)
-        return replace(plain, start=start, chunks=partial(_held, rows, kept, time, 1))
+        rate = labels.samp_rate and labels.samp_rate / max(round(step or 1), 1)
+        return _with_stated_rate(
+            replace(plain if step else held(1), start=start, samp_rate=rate), labels
+        )
     # Whole numbers with no unit could be seconds or microseconds.
-    unit = labels.units.get(time, None if (times == np.rint(times)).all() else 1.0)
+    is_whole = (times == np.rint(times)).all()
+    unit = labels.time_unit or labels.units.get(time, None if is_whole else 1.0)
+    if unit is None and not step:
+        raise InputError(
+            f"the times in {names[time]} are uneven whole numbers; give {_UNIT_REMEDY}"
+        )
     if unit is None:
-        return plain if step else replace(plain, chunks=partial(_held, rows, kept, time, 1))
-    timed = replace(plain, start=float(times[0] * unit))
+        remedy = f"--samp-rate, or {_UNIT_REMEDY}"
+        return _with_stated_rate(replace(plain, rate_remedy=remedy), labels)
+    start, note = float(times[0] * unit), f"time is {names[time]}, in {duration(unit)}"
+    if step:
+        rate = _even_rate(times, step, unit, labels, name)
+        return replace(plain, start=start, samp_rate=rate).with_note(
+            f"{note}, which gives {metric(rate)} samples a second"
+        )
 
     def at_rate(rate: float) -> Recording:
-        chunks = partial(_held, rows, kept, time, 1 / rate / unit)
-        return replace(timed, chunks=chunks, samp_rate=rate)
+        return replace(held(1 / rate / unit), start=start, samp_rate=rate)
 
+    # Chatter at the edges of a slow signal must not set the rate.
     steps = np.diff(times)
-    if step:
-        rate = _rounded(1 / step / unit)
-        if labels.samp_rate and not steps.all() and abs(labels.samp_rate / rate - 1) < 0.05:
-            rate = labels.samp_rate  # the times are too coarse to better it
-        chunks = partial(_as_they_stand, rows, kept, time, step, name)
-        even = replace(timed, chunks=chunks, samp_rate=rate)
-    else:
-        # Chatter at the edges of a slow signal must not set the rate.
-        usual = max(float(np.median(steps)), float(np.percentile(steps, 98)) / 8)
-        rate = float(f"{_SAMPLES_AN_EDGE / (usual or steps.max()) / unit:.2g}")
-        even = replace(at_rate(rate), at_rate=at_rate)
+    usual = max(float(np.median(steps)), float(np.percentile(steps, 98)) / 8)
+    rate = _usable(float(f"{_SAMPLES_AN_EDGE / (usual or steps.max()) / unit:.2g}"))
+    return replace(at_rate(rate), at_rate=at_rate).with_note(
+        f"{note}, and uneven, so each value holds until the next"
+    )
+
+
+def _with_stated_rate(recording: Recording, labels: Labels) -> Recording:
+    if not (rate := recording.samp_rate):
+        return recording
+    return recording.with_note(f"{labels.rate_origin} gives {metric(rate)} samples a second")
+
+
+def _usable(rate: float) -> float:
     if not (math.isfinite(rate) and rate > 0):
         raise InputError("its time column gives no sample rate")
-    return even
+    return rate
+
+
+def _even_rate(times: Samples, step: float, unit: float, labels: Labels, name: str) -> float:
+    rate, stated = _usable(float(f"{1 / step / unit:.6g}")), labels.samp_rate
+    if stated and abs(stated / rate - 1) >= 0.05:
+        warnings.warn(
+            f"the times in {name} give {metric(rate)} samples a second, so the {metric(stated)} "
+            f"of {labels.rate_origin} is not used; --time-unit would change their unit",
+            stacklevel=1,
+        )
+    elif stated and not np.diff(times).all():
+        return stated  # the times are too coarse to better it
+    return rate

@@ -2,37 +2,34 @@
 """Samples as text: CSV from oscilloscopes and logic analysers, or a column of numbers."""
 
 import codecs
-import csv
 import io
 import json
 import math
 import re
-import unicodedata
 import warnings
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import dataclass
-from datetime import datetime, timezone
+from contextlib import contextmanager
+from dataclasses import dataclass, replace
 from functools import partial
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 
 import numpy as np
 
 from ..errors import InputError, brief
+from .dialect import Dialect, dialect_of
 from .raw import pieces
 from .samples import CHUNK, MOST_CHANNELS, Recording, Samples, Signal, Target, Write
 from .sources import Source
-from .time_axis import open_rows
-from .trace_header import NUMBER, PREFIXES, read_labels
+from .time_axis import Labels, open_rows
+from .trace_header import read_labels
 
-_OPENING_LINES = 1000
+_OPENING_LINES = 1000  # that settle the layout; waiting for more would hold up a pipe
+_OPENING_LINES_OF_A_FILE = 10_000
 _LONGEST_LINE = 1 << 16
+_TELLING_CHARACTERS = 4096  # of a line, for the layout
 _SERIAL_STAMP = re.compile(r"^\d\d:\d\d:\d\d\.\d+ -> ", re.MULTILINE)  # Arduino's serial monitor
-_VALUE = re.compile(rf"(?:[A-Za-z_]\w*[:=] ?)?({NUMBER}) ?(?:([{''.join(PREFIXES)}]?)[VAs])?")
-_INSTANT = re.compile(r"(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d)([.,]\d+)?(?:Z|[-+]\d\d:?\d\d)?")
-_ACCOUNTING = re.compile(r"^\(([\d.,]+)\)$|^([\d.,]+)-$")  # a spreadsheet's negative numbers
-_MISSING = ("", "x", "-", "na", "n/a", "#n/a", "null", "none")
+_CHANNEL_MARK = re.compile(r"(?i)\W{0,4}ch(?:annel)?\W{0,4}(?:ch)?(\d{1,2}|\b[A-H])\W{0,9}")
 _OVER_RANGE = 9e37  # what SCPI instruments give
 
 
@@ -62,71 +59,6 @@ def _blocks(source: Source) -> Iterator[list[str]]:
     yield [_SERIAL_STAMP.sub("", rest + decoder.decode(b"", final=True)).rstrip("\x1a\n")]
 
 
-@dataclass(frozen=True)
-class _Dialect:
-    delimiter: str | None
-    """None for runs of spaces."""
-    decimal_comma: bool
-    epoch: float = 0.0
-    """What is taken off dates, so that they keep their last digits."""
-
-    def cells(self, line: str) -> list[str]:
-        if '"' in line:
-            with suppress(csv.Error):
-                split = csv.reader([line], delimiter=self.delimiter or " ", skipinitialspace=True)
-                return [cell.strip() for cell in next(split)]
-        return [cell.strip() for cell in line.split(self.delimiter)]
-
-    def number(self, cell: str) -> float | None:
-        """NaN for a cell with no value, and None for text."""
-        cell = _ACCOUNTING.sub(r"-\1\2", unicodedata.normalize("NFKC", cell))
-        cell = cell.replace("\u2212", "-").replace("∞", "inf").strip("\ufeff\u200b")
-        if self.decimal_comma and "," in cell:
-            cell = cell.replace(".", "").replace(",", ".")
-        elif "." in cell:
-            cell = cell.replace(",", "")
-        with suppress(ValueError):
-            return float(cell)
-        if cell.lower() in _MISSING:
-            return math.nan
-        with suppress(ValueError):
-            if found := _VALUE.fullmatch(cell):
-                return float(found[1]) * PREFIXES[found[2] or ""]
-            if found := _INSTANT.fullmatch(cell):
-                return _whole_seconds(found) - self.epoch + float(found[3] or 0)
-        return {"true": 1.0, "false": 0.0}.get(cell.lower())
-
-    def row(self, line: str, columns: list[int]) -> list[float] | None:
-        cells = self.cells(line)
-        values = [self.number(cells[c]) if c < len(cells) else math.nan for c in columns]
-        numbers = [value for value in values if value is not None]
-        return numbers if len(numbers) == len(values) and not np.isnan(numbers).all() else None
-
-
-def _whole_seconds(instant: re.Match[str]) -> float:
-    moment = datetime.fromisoformat(f"{instant[1]}T{instant[2]}")
-    return moment.replace(tzinfo=timezone.utc).timestamp()
-
-
-def _dialect(lines: list[str]) -> _Dialect:
-    """From lines that are mostly rows."""
-
-    def usual(pattern: str) -> bool:
-        return 2 * sum(bool(re.search(pattern, line)) for line in lines) > len(lines)
-
-    text = "\n".join(line for line in lines if not re.search("[A-DF-Za-df-z]{2}", line))
-    delimiter = next((mark for mark in ";\t|" if usual(re.escape(mark))), None)
-    if delimiter is None and usual(","):
-        # "0,05" and "-0,5" are one number each, since no whole number is written so.
-        pairs = usual(r"^\s*([-+]?\d+(,\d+)?([eE][-+]?\d+)?(\s+|$))+$")
-        delimiter = None if pairs and re.search(r",0\d|-0,|,\d+[eE]|\d\s+\S+,", text) else ","
-    comma = r'"[-+]?\d+,\d+([eE][-+]?\d+)?"' if delimiter == "," else r"\d,\d+(?![\d.])"
-    epoch = 0.0
-    with suppress(ValueError):
-        epoch = _whole_seconds(found) if (found := _INSTANT.search(lines[-1])) else 0.0
-    return _Dialect(delimiter, bool(re.search(comma, text)), epoch)
-
-
 def _is_aside(line: str) -> bool:
     return not line.strip(' \t,;"\0\xa0') or line.lstrip().startswith(("#", "%", "//", "; "))
 
@@ -143,19 +75,66 @@ def _filled(table: Samples, before: Samples) -> Samples:
     return np.take_along_axis(table, np.maximum.accumulate(rows), 0)[1:]
 
 
-def _rows(source: Source, dialect: _Dialect, columns: list[int], start: int) -> Iterator[Samples]:
+def _marks_in(lines: list[str]) -> dict[int, str]:
+    """The lines that open a channel, as "#CHANNEL:CH2" does, and that channel's name."""
+    if "h" not in "".join(lines).lower():
+        return {}
+    return {
+        at: found[1] for at, line in enumerate(lines) if (found := _CHANNEL_MARK.fullmatch(line))
+    }
+
+
+@dataclass(frozen=True)
+class _Table:
+    source: Source
+    dialect: Dialect
+    columns: list[int]
+    start: int
+    """The number of the first row's line, from 0."""
+    channels: tuple[str | None, ...] = (None,)
+    """Those that are stored one after the other, the first one first."""
+
+    def is_row(self, line: str) -> bool:
+        row = None if _is_aside(line) else self.dialect.row(line, self.columns)
+        return row is not None and not math.isnan(row[0])
+
+    def lines_of(self, wanted: str | None) -> Iterator[tuple[int, list[str]]]:
+        """Runs of one channel's lines, each with the number of its first, from 1."""
+        read, channel, in_header = 0, self.channels[0], False
+        for block in _blocks(self.source):
+            lines, read = block[max(self.start - read, 0) :], read + len(block)
+            marks, begin = _marks_in(lines), 0
+            for end in (*marks, len(lines)):
+                while in_header and begin < end and not self.is_row(lines[begin]):
+                    begin += 1
+                if begin < end:
+                    in_header = False
+                    if channel == wanted:
+                        yield read - len(lines) + begin + 1, lines[begin:end]
+                if end in marks:
+                    channel, in_header, begin = marks[end], True, end
+                    if channel not in self.channels:
+                        raise InputError(
+                            f"{brief(lines[end])} opens another channel; save it to a file that "
+                            "names each channel above its rows, or save one channel"
+                        )
+
+
+def _channel_rows(table: _Table, channel: str | None) -> Iterator[Samples]:
+    source, dialect, columns = table.source, table.dialect, table.columns
     before = np.full((1, len(columns)), np.nan)
-    read, warned = 0, False
-    for block in _blocks(source):
-        lines, read = block[max(start - read, 0) :], read + len(block)
+    warned = False
+    for first, lines in table.lines_of(channel):
         try:
             plain = [line.replace(",", ".") for line in lines] if dialect.decimal_comma else lines
-            if (dialect.decimal_comma and dialect.delimiter == ",") or all(map(_is_aside, lines)):
+            is_quoted = dialect.decimal_comma and dialect.delimiter == ","
+            is_grouped = dialect.grouping_points and any("." in line for line in lines)
+            if is_quoted or is_grouped or all(map(_is_aside, lines)):
                 raise ValueError
-            table = np.loadtxt(plain, delimiter=dialect.delimiter, usecols=columns, ndmin=2)
+            values = np.loadtxt(plain, delimiter=dialect.delimiter, usecols=columns, ndmin=2)
         except ValueError:
             rows = []
-            for number, line in enumerate(lines, read - len(lines) + 1):
+            for number, line in enumerate(lines, first):
                 if _is_aside(line):
                     continue
                 if row := dialect.row(line, columns):
@@ -164,14 +143,37 @@ def _rows(source: Source, dialect: _Dialect, columns: list[int], start: int) -> 
                     note = f"{source.name}: line {number}, {brief(line)}, is not numbers"
                     warnings.warn(f"{note}; such lines are skipped", stacklevel=1)
                     warned = True
-            table = np.array(rows).reshape(-1, len(columns))
-        if len(table):
-            table = _filled(table, before)
-            before = table[-1:]
-            yield table
+            values = np.array(rows).reshape(-1, len(columns))
+        if len(values):
+            values = _filled(values, before)
+            before = values[-1:]
+            yield values
 
 
-def _numeric_columns(dialect: _Dialect, lines: list[str]) -> list[int]:
+def _rows(table: _Table) -> Iterator[Samples]:
+    """The channels side by side. One that ends early keeps its last value."""
+    readers = [_channel_rows(table, channel) for channel in table.channels]
+    if len(readers) == 1:
+        yield from readers[0]
+        return
+    width = len(table.columns)
+    held = [np.zeros((0, width))] * len(readers)
+    last = np.zeros((1, width * len(readers)))
+    while True:
+        held = [
+            rest if len(rest) else next(more, rest)
+            for rest, more in zip(held, readers, strict=True)
+        ]
+        if not (count := min(filter(None, map(len, held)), default=0)):
+            return
+        last = np.repeat(last[-1:], count, axis=0)
+        for at, rest in enumerate(held):
+            if len(rest):
+                last[:, at * width :][:, :width], held[at] = rest[:count], rest[count:]
+        yield last
+
+
+def _numeric_columns(dialect: Dialect, lines: list[str]) -> list[int]:
     filled = Counter(
         column
         for line in lines
@@ -186,32 +188,65 @@ def _numeric_columns(dialect: _Dialect, lines: list[str]) -> list[int]:
     return columns
 
 
+def _heading(lines: list[str]) -> str:
+    """The last line of words above the first line of nothing but numbers."""
+    worded = takewhile(lambda line: not re.fullmatch(r"[-+ ]*\d[-+\deE,. ]*", line), lines)
+    return next((line.strip() for line in reversed(list(worded)) if line.strip()), "")
+
+
+def _channels(source: Source, header: list[str]) -> tuple[str | None, ...]:
+    """A pipe cannot be read ahead for more."""
+    if not (marks := _marks_in(header)):
+        return (None,)
+    channels = {marks[max(marks)]: None}
+    lines = islice(chain.from_iterable(_blocks(source)), len(header), 0 if source.pipe else None)
+    while block := list(islice(lines, CHUNK)):
+        channels |= dict.fromkeys(_marks_in(block).values())
+    return tuple(channels)
+
+
+def _labels(table: _Table, lines: list[str]) -> Labels:
+    cells = table.dialect.cells
+    # Tektronix puts its settings beside the first rows.
+    notes = [cells(line) for line in lines[: table.start + 20]]
+    header = [
+        [
+            cell.replace("_(", " (").replace("_[", " [")
+            for cell in cells(re.sub(r" (?=[(\[])", "_", line.lstrip("#% ")))
+        ]
+        for line in lines[: table.start]
+        if line.strip(' \t,;"')
+    ]
+    labels = read_labels(notes, header[-2:], table.columns)
+    if len(table.channels) > 1:
+        names = [f"{name} under channel {mark}" for mark in table.channels for name in labels.names]
+        labels = replace(labels, names=names)
+    return replace(labels, time_unit=table.source.choices.time_unit)
+
+
 def open_trace(source: Source) -> Recording:
     with source.looking_ahead():
-        lines = list(islice(chain.from_iterable(_blocks(source)), _OPENING_LINES))
-        body = [(number, line) for number, line in enumerate(lines) if not _is_aside(line)]
-        if not body:
+        count = _OPENING_LINES if source.pipe else _OPENING_LINES_OF_A_FILE
+        opening = islice(chain.from_iterable(_blocks(source)), count)
+        lines = [line[:_TELLING_CHARACTERS] for line in opening]
+        rows = [line for line in lines if not _is_aside(line)]
+        if not rows:
             raise InputError("it holds no samples")
-        later = [line for _, line in body[len(body) // 3 :]]
-        dialect = _dialect(later)
-        columns = _numeric_columns(dialect, later[-200:])
-
-        def is_row(line: str) -> bool:
-            return (row := dialect.row(line, columns)) is not None and not math.isnan(row[0])
-
-        runs = (n for i, (n, _) in enumerate(body) if all(is_row(t) for _, t in body[i : i + 3]))
+        later = rows[min(len(rows), _OPENING_LINES) // 3 :]
+        dialect = dialect_of(later, _heading(lines), source.choices.decimal_comma)
+        table = _Table(source, dialect, _numeric_columns(dialect, later[:_OPENING_LINES][-200:]), 0)
+        body = [(n, line) for n, line in enumerate(lines[:_OPENING_LINES]) if not _is_aside(line)]
+        runs = (
+            n for i, (n, _) in enumerate(body) if all(table.is_row(t) for _, t in body[i : i + 3])
+        )
         if (start := next(runs, None)) is None:
             raise InputError("it holds no samples: no rows are of numbers")
-        # Tektronix puts its settings beside the first rows.
-        notes = [dialect.cells(line) for line in lines[: start + 20]]
-        header = [
-            dialect.cells(re.sub(r" (?=[(\[])", "_", line.lstrip("#% ")))
-            for line in lines[:start]
-            if line.strip(' \t,;"')
-        ]
-        labels = read_labels(notes, header[-2:], columns)
-        rows = partial(_rows, source, dialect, columns, start)
-        return open_rows(rows, _OPENING_LINES if source.pipe else CHUNK, labels, source.name)
+        table = replace(table, start=start, channels=_channels(source, lines[:start]))
+        if len(table.channels) * len(table.columns) > 2 * MOST_CHANNELS:
+            raise InputError(f"it has more than the limit of {MOST_CHANNELS} channels")
+        judged = _OPENING_LINES if source.pipe else CHUNK
+        recording = open_rows(partial(_rows, table), judged, _labels(table, lines), source.name)
+    return recording.with_note("commas are decimal marks") if dialect.decimal_comma else recording
 
 
 @contextmanager

@@ -1,16 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import io
 import json
 import re
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 
 import light
 import numpy as np
 import pytest
+from gnuradio.uep.link.devices.driver_log import _Log
 from gnuradio.uep.link.devices.watchdog import GapFinder
+from gnuradio.uep.running import _TICK_SECONDS
 from stand_ins import hackrf, logged, sound_card
-from support import ROOT, cli, in_process, messages_in, program, refusal, slow
+from support import ROOT, cli, in_process, messages_in, program, refusal, slow, wait_for
 
 NAMES = ["hello", "brake", "turn_left"]
 SOUND = "--code v2x45 --samp-rate 48000 --symbol-rate 12000"
@@ -42,6 +46,19 @@ def test_piped_commands_go_by_importance_and_survive_a_typo():
     assert messages_in(cli(f"rx {link} --from a.cf32").stdout) == ["stop", "hello"]
 
 
+def test_an_urgent_command_passes_all_that_was_piped_before_it(capfd):
+    link = "--samp-rate 48k --symbol-rate 6k"
+    with subprocess.Popen(
+        f"gr_uep tx --code v2x45 {link} --to soapy:driver=uep_loopback,file=a.cf32".split(),
+        stdin=subprocess.PIPE,
+    ) as tx:
+        tx.stdin.write(b"hello\n" * 10_000 + b"brake\n")
+        tx.stdin.flush()
+        wait_for(lambda: Path("a.cf32").exists() and Path("a.cf32").stat().st_size > 8 * 48_000)
+        tx.terminate()
+    assert on_air("a.cf32", link, capfd)[:2] == ["brake", "hello"]
+
+
 def test_sound_through_alsa_file_devices(alsa_files):
     link = "--code v2x45 --samp-rate 48000 --symbol-rate 6000"
     cli(f"tx {link} {command_list()} --to audio:lamp")
@@ -51,15 +68,18 @@ def test_sound_through_alsa_file_devices(alsa_files):
 def test_uhd_through_stand_in_blocks():
     gr_uep = [sys.executable, ROOT / "tests/fake_uhd.py", shutil.which("gr_uep")]
     link = "--code v2x45 --samp-rate 1.03e6 --symbol-rate 125000 --gain 3 --antenna B"
-    tx = f"tx {link} --to uhd:type=usrp2,file=air".split()
+    tx = f"tx {link} --to uhd:type=usrp2,file=air,misses=9".split()
     warned = program(*gr_uep, *tx, stdin="\n".join(NAMES).encode()).stderr
     assert "gain of 0 dB, not 3" in warned
     assert "runs at 1.0309" in warned
+    assert "missed samples" in warned
+    assert warned.count("underflows occurred") == 3
     assert logged()["set_subdev_spec"] == "A:B 0"
     assert logged()["open"].endswith("send_buff_size=164800,ups_per_sec=200")
     assert not np.fromfile("air", np.complex64).imag.any()
-    heard = program(*gr_uep, *f"rx {link} --duration 0.25 --from uhd:file=air".split())
+    heard = program(*gr_uep, *f"rx {link} --duration 0.25 --from uhd:file=air,misses=1".split())
     assert sorted(messages_in(heard.stdout)) == sorted(NAMES)
+    assert "missed samples" in heard.stderr
 
 
 def on_air(name, options, capfd):
@@ -150,10 +170,44 @@ def test_a_device_that_cannot_open_is_named():
         assert "Traceback" not in failed
 
 
-@pytest.mark.parametrize("piece", [0.001, 0.0131, 0.0655])
-def test_a_missed_piece_is_noticed_and_a_drifting_clock_is_not(piece):
-    gaps, ticks = GapFinder(), np.cumsum(np.random.default_rng(0).uniform(0.05, 0.06, 2000))
+@pytest.mark.parametrize("samp_rate", [250e3, 300e3, 1.024e6, 2e6, 2.56e6, 10e6, 131e6])
+def test_a_missed_buffer_is_noticed_and_a_drifting_clock_is_not(samp_rate):
+    """A HackRF's buffers and an RTL-SDR's hold 131,072 samples."""
+    piece = 131_072 / samp_rate
+    gaps, ticks = GapFinder(), np.cumsum(np.random.default_rng(0).uniform(*_TICK_SECONDS, 10_000))
     missed = max(piece, 0.01)
-    streamed = ticks * (1 - 500e-6) // piece * piece - missed * (ticks > 70.5)
-    found = {int(t): lost for t, s in zip(ticks, streamed, strict=True) if (lost := gaps.gap(t, s))}
-    assert found == {72: pytest.approx(missed, rel=0.4)}
+    streamed = ticks * (1 - 500e-6) // piece * piece
+    streamed -= missed * (streamed > 70.5)
+    found = {t: lost for t, s in zip(ticks, streamed, strict=True) if (lost := gaps.gap(t, s))}
+    assert all(70.5 < time < 73.5 for time in found)
+    assert sum(found.values()) == pytest.approx(missed, rel=0.4)
+
+
+# As gr-uhd, gr-soapy, gr-audio, SoapyHackRF and SoapyPlutoSDR print them, and the fault in each.
+LOG_LINES = {
+    "UUusrp_sink :error: In the last 750 ms, 2 underflows occurred.": None,
+    "Ousrp_source :error: In the last 32491 ms, 1 overflows occurred.": None,
+    "Lusrp_sink :error: In the last 802 ms, 1 cmd time errors occurred.": None,
+    "sink :warning: Soapy sink error: TIMEOUT": None,
+    "sOsource :warning: Soapy source error: CORRUPTION": None,
+    "sink :warning: Soapy sink error: TIME_ERROR": None,
+    "aUaUaO": None,
+    "[ERROR] Unable to set BB rate.": None,
+    "[ERROR] hackrf_start_rx() failed -- streaming terminated": None,
+    "[ERROR] hackrf_stop_tx() failed -- USB error": None,
+    "[ERROR] Activate RX Stream Failed.": "Activate RX Stream Failed.",
+    "[ERROR] hackrf_set_freq(1.0) returned no": "hackrf_set_freq(1.0) returned no",
+    "sUsink :warning: Soapy sink error: STREAM_ERROR": "Soapy sink error: STREAM_ERROR",
+    "aUaudio_alsa_sink :error: [card]: snd_pcm_writei failed": "snd_pcm_writei failed",
+    "x :error: ERROR thread[thread-per-block[0]: <block usrp_sink(1)>]: no link": "no link",
+}
+
+
+def test_only_a_line_that_ends_the_stream_is_a_fault():
+    for line, fault in LOG_LINES.items():
+        with open("log", "w+") as file:
+            print(line, file=file, flush=True)
+            log = _Log(file.fileno(), io.StringIO())
+            log.pass_on()
+        assert log.faults == [fault] * bool(fault)
+        assert log.misses == bool(re.search("flows|CORRUPTION", line))

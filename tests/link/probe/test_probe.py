@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import json
+import re
 import shlex
 from pathlib import Path
 
@@ -9,8 +10,8 @@ import pytest
 import soundfile
 from gnuradio import uep
 from gnuradio.uep.link import probe as probing
+from gnuradio.uep.link.conditions import distinct_lamps
 from gnuradio.uep.link.probe import search
-from gnuradio.uep.link.probe.report import distinct_lamps
 from gnuradio.uep.link.probe.search import Search
 from support import cli_here, in_process, messages_in, random_code, slow
 
@@ -104,7 +105,7 @@ def test_a_constant_gets_no_search_in_any_format_and_a_hint_keeps_to_its_time(tr
 def test_lamps_that_round_alike_are_named_once():
     lamps = [(100.0001, 2), (120, 1), (99.9999, 0.1)]
     lamps = [{"frequency": frequency, "amplitude": amplitude} for frequency, amplitude in lamps]
-    assert distinct_lamps(lamps) == {"100": 2, "120": 1}
+    assert distinct_lamps([*lamps, {"frequency": 7, "amplitude": 1e-6}]) == lamps[:2]
 
 
 @pytest.mark.parametrize(("level", "weak", "enough"), [slow(0, 5.0, 6.5), (5, 2.0, 3.5)])
@@ -229,3 +230,68 @@ def test_times_leave_out_the_subcarriers_filter(capfd, samples_a_symbol):
     )
     first = json.loads(capfd.readouterr().out.splitlines()[0])
     assert first["time"] * 6000 == pytest.approx(3 * 456 + 96, abs=0.1)
+
+
+def test_no_codebook_need_be_given():
+    soundfile.write("a.wav", noisy(0.5 * lamp(8, uep.load("targets45"))), 48000)
+    lines = cli_here("probe --from a.wav").stdout.splitlines()
+    assert "codebook     targets45" in lines
+    assert lines[-1] == "gr_uep rx --code targets45 --symbol-rate 6k --from a.wav"
+
+
+@pytest.fixture
+def unfound(monkeypatch):
+    """What probe says of samples in which its search, which takes seconds, finds no lamp."""
+    monkeypatch.setattr(Search, "find", lambda *_: None)
+
+    def probed(samples, options=""):
+        np.savez("a.npz", y=samples, fs=48000)
+        return json.loads(cli_here(f"probe --json --from a.npz {options}").stdout)
+
+    return probed
+
+
+@pytest.mark.parametrize(("hertz", "silence"), [(1000, 5000), (6000, 0), (12000, 0), (19000, 0)])
+def test_a_full_scale_tone_is_reported_at_full_scale(unfound, hertz, silence):
+    facts = unfound(np.r_[np.cos(2 * np.pi * hertz / 48000 * np.arange(60_000)), np.zeros(silence)])
+    assert facts["interferers"] == [pytest.approx({"frequency": hertz, "amplitude": 2}, rel=0.01)]
+
+
+KEYING = np.random.default_rng(0).integers(2, size=3000).repeat(20)
+
+
+@pytest.mark.parametrize(
+    ("samples", "options", "advice"),
+    [
+        (noisy(KEYING), "", "other keying"),
+        (noisy(tone(KEYING, 0.2)), "", "other keying"),
+        (noisy(KEYING * (np.arange(60_000) % 5000 < 500)), "", "other keying"),
+        (noisy(lamp(1.2)), "", "keyed.*faster than 24kBd, which needs a higher sample rate"),
+        (noisy(lamp(1.2)), "--symbol-rate 40k", "too low: 40kBd needs 80k or more"),
+        (noisy(0 * KEYING), "", "looks like noise"),
+        (noisy(0j * KEYING), "", "looks like noise"),
+    ],
+)
+def test_the_advice_fits_what_the_input_holds(unfound, samples, options, advice):
+    assert re.search(advice, unfound(samples, options)["advice"][-1])
+
+
+@pytest.mark.parametrize("right", [1, 0.5])
+def test_raw_stereo_is_not_taken_for_half_the_symbol_rate(right):
+    x = lamp(8) - 0.5
+    stereo = np.c_[x, right * x] + np.random.default_rng(0).normal(0, 0.02, (len(x), 2))
+    (9000 * stereo).astype("<i2").tofile("a.s16")
+    hint = in_process("rx --code v2x45 --samp-rate 48k --symbol-rate 6k --from a.s16")
+    heard = cli_here(hint.partition("try: gr_uep ")[2]).stdout.splitlines()
+    assert json.loads(heard[0])["time"] * 6000 == pytest.approx(3 * 456 + 96, abs=0.5)
+    facts = json.loads(cli_here("probe --json --samp-rate 48k --from a.s16").stdout)
+    if right == 1:  # the samples of one channel could be just the same
+        assert "two would be --format cs16" in facts["notes"][0]
+    else:
+        assert (facts["format"], facts["symbol_rate"]) == ("cs16", 6000)
+
+
+def test_one_raw_channel_at_half_the_expected_rate_stays_one():
+    (9000 * noisy(lamp(16.02))).astype("<i2").tofile("a.s16")
+    hint = in_process("rx --code v2x45 --samp-rate 48k --symbol-rate 6k --from a.s16")
+    assert hint.endswith("--symbol-rate 3k --samp-rate 48k --from a.s16")

@@ -52,6 +52,12 @@ public:
     //! The least departure, if the noise is known from `dof` samples.
     double least_departure(double dof) const;
 
+    //! Whether a slot that was decoded as idle can have held no command.
+    bool is_surely_idle(const segment_evidence& evidence, const slot_decision& decision) const
+    {
+        return !evidence.is_broken() && decision.lead >= d_min_confidence;
+    }
+
     //! Each segment comes here in turn. `command` is null for a header and for the idle word.
     struct heard {
         const segment_evidence& evidence;

@@ -36,7 +36,7 @@ double symbol_clock::start() const
     return d_nominal * (d_time.now().value + d_offset * d_time.now().rate);
 }
 
-void symbol_clock::correct(const observation& seen)
+double symbol_clock::correct(const observation& seen)
 {
     double match = 0;
     double slope = 0;
@@ -56,11 +56,13 @@ void symbol_clock::correct(const observation& seen)
         squares += tilt * tilt;
     }
     if (used < 1 || !(slope > 0))
-        return;
+        return 0;
     match -= tilts * bends / used;
     const double scatter = (squares - tilts * tilts / used - match * match / energy) / used;
     const double variance = std::max(scatter, tilt_noise * seen.noise) * energy / (slope * slope);
     const double lateness = std::clamp(match / slope, -most_lateness, most_lateness);
+
+    const double excess = lateness * lateness - variance - d_time.now().variance;
 
     const double middle = seen.count / 2.0;
     drift_tracker moved = d_time;
@@ -70,6 +72,7 @@ void symbol_clock::correct(const observation& seen)
         d_time = moved;
         d_offset = -middle;
     }
+    return excess;
 }
 
 } // namespace gr::uep

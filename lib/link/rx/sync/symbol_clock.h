@@ -37,7 +37,8 @@ public:
         int count;
         double noise; //!< the variance of a whole symbol's mean
     };
-    void correct(const observation& seen);
+    //! Returns the squared lateness less what noise explains: on average, what jitter has added.
+    double correct(const observation& seen);
 
 private:
     double d_nominal;

@@ -11,12 +11,20 @@ from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 from typing import TextIO
 
-# A timeout is no fault: a slow radio's sink has one for each buffer.
-_FAULT = re.compile(
-    r"Soapy (?:sink|source) error: (?!TIMEOUT|OVERFLOW|UNDERFLOW).*"
-    r"|thread\[.*?>\]: (.*)|(?:audio_\w+|sink|source) :error: (?:\[.*?\]: )?(.*)"
-    r"|\[(?:ERROR|CRITICAL|FATAL)\] ((?:hackrf_|set[A-Z]|Activate |Unable to ).*)"
+# Only lines after which the stream or a setting is lost for good. The level tells nothing: gr-uhd
+# logs an underflow as an error, and gr-soapy a dead stream as a warning.
+_FAULTS = (
+    r"ERROR thread\[.*?>\]: (.*)",  # a block has thrown, and its thread has ended
+    r"audio_alsa_\w+ :error: (?:\[.*?\]: )?(.*)",  # each ends the stream; an underrun is just "aU"
+    r"(?<!_)(?:sink|source) :error: (.*)",  # gr-soapy has refused a setting
+    # TIMEOUT, OVERFLOW, UNDERFLOW, CORRUPTION and TIME_ERROR each cost a buffer at most.
+    r"(Soapy (?:sink|source) error: (?:STREAM_ERROR|NOT_SUPPORTED|UNKNOWN))",
+    # SoapyHackRF tries a failed start again, and SoapyPlutoSDR's rate is read back.
+    r"\[ERROR\] ((?:hackrf_set_|setGain|Activate [RT]X Stream|Unable to create buffer).*)",
 )
+_FAULT = re.compile("|".join(_FAULTS))
+_MISS = re.compile(r"In the last \d+ ms, \d+ (?:under|over)flows occurred|error: CORRUPTION")
+_VARYING = re.compile(r"\d+|^(?:[as]?[UOLSD])+")  # counts, and the drivers' marks for a miss
 _COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _MOST_REPEATS = 3
 _POLL_SECONDS = 0.1
@@ -31,6 +39,7 @@ class _Log:
         self._seen: Counter[str] = Counter()
         self._lock = threading.Lock()
         self.faults: list[str] = []
+        self.misses = 0
 
     def pass_on(self) -> None:
         with self._lock:
@@ -38,8 +47,9 @@ class _Log:
             data = os.pread(self._descriptor, min(size - self._offset, 1 << 16), self._offset)
             self._offset = size
             for line in _COLOUR.sub("", data.decode(errors="replace")).splitlines():
-                self._seen[line] += 1
-                if line and self._seen[line] <= _MOST_REPEATS:
+                self.misses += bool(_MISS.search(line))
+                self._seen[kind := _VARYING.sub("", line)] += 1
+                if line and self._seen[kind] <= _MOST_REPEATS:
                     print(line, file=self._shown, flush=True)
                     if found := _FAULT.search(line):
                         self.faults.append(found[found.lastindex or 0].strip())
@@ -53,6 +63,11 @@ def complaints() -> list[str]:
     for log in _logs:
         log.pass_on()
     return [fault for log in _logs for fault in log.faults]
+
+
+def reported_misses() -> int:
+    """How often a driver has said that it missed samples, and gone on."""
+    return sum(log.misses for log in _logs)
 
 
 @contextmanager

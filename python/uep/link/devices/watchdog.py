@@ -8,17 +8,16 @@ more. So this watches the count of samples, the stream's end and the log.
 
 import threading
 import time
-import warnings
 from collections.abc import Callable, Generator
 from contextlib import closing
 from typing import Any
 
 from gnuradio import blocks, gr
 
-from ...errors import InputError
+from ...errors import InputError, warn_once_more
 from ...running import running
 from . import Device
-from .driver_log import complaints
+from .driver_log import complaints, reported_misses
 
 PATIENCE = 4.0  # seconds for a stream to start
 _STALL_SECONDS = 2.0
@@ -32,18 +31,19 @@ class GapFinder:
     """Notices samples that were not there in time, which few drivers report.
 
     The stream's lead over the clock is a sawtooth, since a device takes its samples in pieces.
-    The peaks stay level until a piece is missed, and then stay lower for good.
+    The peaks stay level until a piece is missed, and then stay lower for good. It must be asked
+    at uneven times, and between pieces too, or it cannot see how tall a tooth is.
     """
 
     def __init__(self) -> None:
         self._leads: list[float] = []
-        self._second = 0
+        self._second, self._streamed = 0, 0.0
         self._before: tuple[float, float] | None = None
 
     def gap(self, elapsed: float, streamed: float) -> float:
         """Both are in seconds. Returns the seconds lost, once a second shows a loss, or else 0."""
-        lost = 0.0
-        if int(elapsed) > self._second and self._leads:
+        lost, has_moved, self._streamed = 0.0, streamed > self._streamed, streamed
+        if int(elapsed) > self._second and self._leads and has_moved:
             peak, tooth = max(self._leads), max(self._leads) - min(self._leads)
             if self._before:
                 noise = max(min(tooth, self._before[1]) / 2, _LEAST_GAP) + _CLOCK_ERROR
@@ -67,7 +67,7 @@ def supervised(
     """Like `running`, and yields the seconds since the first sample. `count` gives the samples."""
     moved, still, last = 0, 0.0, time.monotonic()
     began: float | None = None
-    gaps, quiet_until = GapFinder(), 0.0
+    gaps, quiet_until, told = GapFinder(), 0.0, 0
     try:
         with closing(running(flowgraph, wake, PATIENCE)) as ticks:
             for _ in ticks:
@@ -78,13 +78,13 @@ def supervised(
                     what = f"stopped after {moved / device.samp_rate:.1f} s"
                     raise failure(device, what if moved else "did not start")
                 elapsed = now - (began or now)
-                lost = gaps.gap(elapsed, moved / device.samp_rate) if moved > before else 0
-                if lost and now > quiet_until:
-                    quiet_until = now + _QUIET_SECONDS
-                    warnings.warn(
-                        f"{device.name} missed {lost * 1e3:.0f} ms of samples by {elapsed:.0f} s, "
-                        "so commands may be lost; free the computer, or lower --samp-rate",
-                        stacklevel=1,
+                lost = gaps.gap(elapsed, moved / device.samp_rate) if moved else 0
+                if (lost or reported_misses() > told) and now > quiet_until:
+                    quiet_until, told = now + _QUIET_SECONDS, reported_misses()
+                    amount = f"{lost * 1e3:.0f} ms of samples" if lost else "samples"
+                    warn_once_more(
+                        f"{device.name} missed {amount} by {elapsed:.0f} s, so commands may be "
+                        "lost; free the computer, or lower --samp-rate"
                     )
                 yield elapsed
     except (TimeoutError, RuntimeError) as error:

@@ -16,7 +16,9 @@ from gnuradio import gr
 from ...code.codebook import Codebook
 from ...errors import InputError
 from ...files.loading import load, presets
-from ...recordings import likely_readings
+from ...recordings import guessed_as, likely_readings
+from ...recordings.formats import FORMATS
+from ...recordings.raw import pairing_of
 from ...recordings.samples import Recording, Samples, first, in_memory
 from ...running import keep_alive
 from ...uep_python import LONGEST_FRAME
@@ -28,6 +30,8 @@ from ..selection import CLEARLY_BETTER_DB, Branch, Event
 from .search import Place, Search, Sighting, hush, true_rate
 
 DEVICE_SECONDS = 3.0
+USUAL_CODE = "v2x45"
+"""The preset that is tried first."""
 USUAL_SYMBOL_RATE = 6000.0
 """Taken where only the ratio of the two rates can be known."""
 
@@ -76,6 +80,13 @@ class Finding:
     @property
     def samples(self) -> Samples:
         return next(self.excerpt.chunks())
+
+    @property
+    def column(self) -> Samples:
+        """The branch's samples, with zeros for those that are no usable numbers."""
+        samples, channel = self.samples, self.branch.channel
+        column = samples[:, 0] + 1j * samples[:, 1] if channel is None else samples[:, channel]
+        return np.where(np.abs(column) < 1e15, column, 0)
 
     @property
     def is_constant(self) -> bool:
@@ -210,7 +221,9 @@ def _examine(
     with reading.looking_ahead():
         for start, samples in islice(_excerpts(reading, samp_rate, count), most):
             excerpt = replace(
-                in_memory(samples, samp_rate), start=reading.start + start / samp_rate
+                in_memory(samples, samp_rate),
+                start=reading.start + start / samp_rate,
+                pauses=[(at - start, count) for at, count in reading.pauses],
             )
             guess = min(hints.symbol_rate or USUAL_SYMBOL_RATE, samp_rate / 8)
             found = Finding(reading, excerpt, Listener(code, guess))
@@ -220,6 +233,25 @@ def _examine(
             if seen := search.find(code, hints.symbol_rate, hints.subcarrier, thorough, deadline):
                 return _follow_up(found, search, seen, hints)
     return found
+
+
+def _in_right_channels(
+    found: Finding, code: Codebook, hints: Hints, seconds: float | None
+) -> Finding:
+    """Two channels of raw samples, taken for one, show a lamp at half its rate."""
+    reading, format = found.reading, f"c{found.reading.format}"
+    if format not in FORMATS or not reading.source or not (pairing := pairing_of(found.column)):
+        return found
+    rate = found.listener.symbol_rate
+    is_half = hints.symbol_rate and abs(2 * rate / hints.symbol_rate - 1) < _CLOCK_RANGE
+    if pairing == "apart" or is_half:
+        paired = _examine(code, guessed_as(format, reading), hints, seconds, False, math.inf)
+        if paired and paired.symbol_rate:
+            return paired
+    if rate == hints.symbol_rate:
+        return found
+    doubt = f"taken as one channel; two would be --format {format}, at twice the symbol rate"
+    return replace(found, reading=reading.with_note(doubt))
 
 
 def examine(
@@ -242,7 +274,7 @@ def examine(
         with suppress(*([InputError] if nothing else [])):
             found = _examine(code, reading, hints, seconds, not (briefly or nothing), deadline)
             if found and found.symbol_rate:
-                return found
+                return _in_right_channels(found, code, hints, seconds) if any_format else found
             nothing = nothing or found
         if nothing and nothing.is_constant:  # the bytes repeat, so no other format will help
             break

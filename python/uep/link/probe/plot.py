@@ -21,28 +21,26 @@ _MOST_POINTS = 4000
 _SPECTRUM_SIZE = 4096
 
 
-def _column(found: Finding) -> Samples:
-    samples, channel = found.samples, found.branch.channel
-    column = samples[:, 0] + 1j * samples[:, 1] if channel is None else samples[:, channel]
-    return np.where(np.abs(column) < 1e15, column, 0)
-
-
 def _steady_time(found: Finding) -> float:
     """Seconds into the excerpt at which the lock has settled."""
-    locked = found.locked
-    return float(locked[len(locked) // 3]["time"]) - found.excerpt.start if locked else 0.0
+    locked, excerpt = found.locked, found.excerpt
+    if not locked:
+        return 0.0
+    seconds = np.linspace(0, len(found.samples) / (excerpt.samp_rate or 1), _MOST_POINTS)
+    times = [excerpt.time_at(each) for each in seconds]  # a list of edges may have pauses cut out
+    return float(np.interp(locked[len(locked) // 3]["time"], times, seconds))
 
 
 def _draw_waveform(axes: Any, found: Finding, samp_rate: float) -> None:
     start = int(_steady_time(found) * samp_rate)
     seconds = _SHOWN_SYMBOLS / found.symbol_rate if found.symbol_rate else math.inf
-    shown = _column(found)[start : start + int(min(seconds * samp_rate, 1 << 30))]
+    shown = found.column[start : start + int(min(seconds * samp_rate, 1 << 30))]
     parts = {"I": shown.real, "Q": shown.imag} if np.iscomplexobj(shown) else {"": shown}
     step = len(shown) // _MOST_POINTS + 1
     for (name, part), colour in zip(parts.items(), _COLOURS, strict=False):
         # Each stretch's extremes, so that clipping and bursts stay in sight.
         rows = part[: len(part) // step * step].reshape(-1, step)
-        times = found.excerpt.start + (start + step * np.arange(len(rows))) / samp_rate
+        times = found.excerpt.time_at(start / samp_rate) + step * np.arange(len(rows)) / samp_rate
         extremes = np.column_stack([rows.min(axis=1), rows.max(axis=1)]).ravel()
         axes.plot(times.repeat(2), extremes, color=colour, linewidth=0.8, alpha=0.8, label=name)
     if len(parts) > 1:
@@ -53,7 +51,7 @@ def _draw_waveform(axes: Any, found: Finding, samp_rate: float) -> None:
 def _draw_spectrum(axes: Any, found: Finding, samp_rate: float) -> None:
     from matplotlib.ticker import EngFormatter
 
-    column = _column(found)
+    column = found.column
     size = min(_SPECTRUM_SIZE, len(column))
     rows = column[: len(column) // size * size].reshape(-1, size)
     rows, window = rows[:: len(rows) // 200 + 1], np.hamming(size)

@@ -3,77 +3,21 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass, field
 from statistics import median
 from typing import Any
+
+import numpy as np
 
 from ...code.codebook import Codebook
 from ...code.link_rules import LinkRules
 from ...code.spec import Targets
 from ...design.union_bound import UnionBound
 from ...units import metric
-from ..selection import Event
-from . import Finding, Hints
+from ..conditions import Conditions
+from . import USUAL_CODE, Finding, Hints
+from .strangers import is_keyed, main_tone
 
 MARGIN_LOSS = 1e-3
-_CLIPPED = 0.01  # of the samples
-
-
-def distinct_lamps(lamps: list[dict[str, float]]) -> dict[str, float]:
-    """Amplitudes by frequency, as it is shown. Of lamps that round alike, the strongest."""
-    merged: dict[str, float] = {}
-    for lamp in lamps:
-        shown = metric(lamp["frequency"], 4)
-        merged[shown] = max(merged.get(shown, 0.0), lamp["amplitude"])
-    return merged
-
-
-@dataclass
-class Conditions:
-    """Sums up a receiver's status reports, in constant memory."""
-
-    reports: int = 0
-    level: float = 0.0
-    """The highest."""
-    mean: float = 0.0
-    clipped: float = 0.0
-    locks: int = 0
-    snr_db: float = 0.0
-    """The mean while locked."""
-    lamps: list[dict[str, float]] | None = field(default_factory=list)
-    """None beside a sender of another codebook, whose repeated words pass for a lamp."""
-
-    def note(self, status: Event) -> None:
-        if math.isfinite(status["input_level"]):
-            self.reports += 1
-            self.level = max(self.level, status["input_level"])
-            self.mean += (status["input_mean"] - self.mean) / self.reports
-            self.clipped += (status["clipping"] - self.clipped) / self.reports
-        if status["state"] == "locked":
-            self.locks += 1
-            self.snr_db += (status["snr_db"] - self.snr_db) / self.locks
-        if status["state"] == "mismatch":
-            self.lamps = None
-        elif self.lamps is not None or status["state"] == "locked":
-            self.lamps = list(status["interferers"]) or self.lamps or []
-
-    def advice(self) -> list[str]:
-        if not self.reports:
-            return ["the input holds no usable numbers"]
-        if not self.level:
-            return [
-                f"the input never moves from {self.mean:g}: it is muted, unplugged or saturated"
-            ]
-        advice = []
-        if self.clipped > _CLIPPED:
-            advice.append(
-                f"{self.clipped:.0%} of the samples are at the highest or the lowest value: unless "
-                "the input is digital or nearly silent, lower the gain or shade the photodiode"
-            )
-        if self.lamps:
-            where = " and ".join(f"{frequency}Hz" for frequency in distinct_lamps(self.lamps))
-            advice.append(f"other light flickers at {where}: shade the photodiode from it")
-        return advice
 
 
 def _margins(code: Codebook, snr: float, isi: float) -> dict[str, float | None]:
@@ -86,12 +30,48 @@ def _margins(code: Codebook, snr: float, isi: float) -> dict[str, float | None]:
     return {k: math.floor(10 * db) / 10 if math.isfinite(db) else None for k, db in margins.items()}
 
 
+def _is_lossy(conditions: Conditions) -> bool:
+    """Whether more slots were unreadable than a loss of MARGIN_LOSS would give by chance."""
+    expected = MARGIN_LOSS * conditions.slots
+    return conditions.unreadable > expected + 3 * math.sqrt(expected) + 1
+
+
+def _note_main_tone(found: Finding, conditions: Conditions) -> None:
+    if tone := main_tone(found.column, found.excerpt.samp_rate or 1):
+        listed = next(iter(conditions.lamps or ()), {"frequency": 0, "amplitude": 0})
+        is_alike = math.isclose(listed["frequency"], tone["frequency"], rel_tol=0.05)
+        if not (is_alike and listed["amplitude"] > tone["amplitude"] / 2):
+            conditions.lamps = [tone]
+
+
+def _advice_without_a_lamp(found: Finding, hints: Hints, conditions: Conditions) -> list[str]:
+    advice, rate = conditions.advice(), found.reading.rate_given(hints.samp_rate)
+    if not conditions.level:
+        return advice
+    if rate and hints.symbol_rate and hints.symbol_rate > rate / 2:
+        least = metric(2 * hints.symbol_rate)
+        return [f"the sample rate is too low: {metric(hints.symbol_rate)}Bd needs {least} or more"]
+    fastest = f"{metric(rate / 2)}Bd" if rate else "half the sample rate"
+    too_fast = f"a lamp faster than {fastest}, which needs a higher sample rate"
+    # A steady lamp swings over twice its RMS. A keyed carrier, which is listed as one, just twice.
+    steady = (2.5 if np.iscomplexobj(found.column) else 2) * conditions.level
+    if any(lamp["amplitude"] > steady for lamp in conditions.lamps or ()):
+        return advice
+    if is_keyed(found.column):
+        other = "other keying, such as a remote control's or a serial line's"
+        return [
+            *advice,
+            f"the input is keyed, but with no gr-uep header: it is {other}, or {too_fast}",
+        ]
+    return advice or [
+        f"the input looks like noise: no lamp's light reaches the photodiode, or it is {too_fast}"
+    ]
+
+
 def _advice(found: Finding, hints: Hints, conditions: Conditions, weak: list[str]) -> list[str]:
     tone, advice = found.listener.subcarrier, []
     if not found.symbol_rate:
-        return conditions.advice() or [
-            "check that the lamp is sending, is near, and faces the photodiode"
-        ]
+        return _advice_without_a_lamp(found, hints, conditions)
     if not found.reading.rate_given(hints.samp_rate):
         advice.append(
             "the sample rate is not stated, so only its ratio to the symbol rate is measured; "
@@ -111,13 +91,16 @@ def _advice(found: Finding, hints: Hints, conditions: Conditions, weak: list[str
         )
     if not found.is_ours and not found.owner:
         advice.append("the lamp uses another codebook: give the sender's as --code")
-    if weak:
+    if weak and not conditions.has_jitter:
         advice.append(f"{', '.join(weak)} may be lost: come closer, or lower the symbol rate")
-    return advice + (conditions.advice() if weak else [])
+        return advice + conditions.advice()
+    return advice + (
+        conditions.causes_of_loss() if conditions.unreadable or conditions.has_jitter else []
+    )
 
 
-def report(found: Finding, hints: Hints, asked: str) -> dict[str, Any]:
-    """`asked` is what the user calls the codebook. A figure that is not known is None."""
+def report(found: Finding, hints: Hints, asked: str | None) -> dict[str, Any]:
+    """`asked` is the codebook that the user gave, if any. A figure that is not known is None."""
     conditions, locked, samp_rate = Conditions(), found.locked, found.excerpt.samp_rate or 1
     for event in found.events:
         if "state" in event:
@@ -128,6 +111,10 @@ def report(found: Finding, hints: Hints, asked: str) -> dict[str, Any]:
     )
     margins = {} if snr is None else _margins(found.listener.code, snr, round(isi or 0.0, 2))
     weak = [name for name, margin in margins.items() if margin is not None and margin < 0]
+    if _is_lossy(conditions):  # whatever Es/N0 says, there is no margin
+        margins = {name: margin if name in weak else None for name, margin in margins.items()}
+    if not found.symbol_rate:
+        _note_main_tone(found, conditions)
     rate, nominal = found.symbol_rate, found.listener.symbol_rate
     is_known = bool(found.reading.rate_given(hints.samp_rate))
     is_complex = found.excerpt.is_complex or found.branch.channel is None
@@ -136,10 +123,11 @@ def report(found: Finding, hints: Hints, asked: str) -> dict[str, Any]:
         "found": bool(rate),
         "format": "iq-wav" if rate and found.branch.channel is None else found.reading.format,
         "channels": found.reading.channels,
+        "notes": list(found.reading.notes),
         "samp_rate": samp_rate if is_known or rate else None,
         "samp_rate_is_known": is_known,
         "from": found.excerpt.start if rate else found.reading.start,
-        "to": found.excerpt.start + seconds,
+        "to": found.excerpt.time_at(seconds),
         "channel": found.branch.channel if rate else None,
         "part": found.branch.part
         if rate and is_complex and not found.listener.subcarrier
@@ -147,12 +135,15 @@ def report(found: Finding, hints: Hints, asked: str) -> dict[str, Any]:
         "subcarrier": found.listener.subcarrier,
         "symbol_rate": rate and nominal,
         "clock_ppm": round(1e6 * (nominal / rate - 1)) if rate and locked and is_known else None,
-        "codebook": asked if found.is_ours else found.owner,
-        "codebook_matches": found.is_ours if rate else None,
+        "codebook": (asked or USUAL_CODE) if found.is_ours else found.owner,
+        "codebook_matches": found.is_ours if rate and asked else None,
         "snr_db": None if snr is None else round(snr, 1),
         "isi": None if isi is None else round(isi, 2) + 0.0,
         "inverted": None if swing is None else swing < 0,
         "margins_db": margins,
+        "slots": conditions.slots,
+        "unreadable": conditions.unreadable,
+        "jitter": round(conditions.jitter, 4) if locked else None,
         "commands": dict(
             Counter(found.listener.code.name_of(e["id"]) for e in found.events if "id" in e)
         ),

@@ -165,7 +165,7 @@ def _try_rates(
 ) -> tuple[float, bool] | None:
     """A lamp's symbol rate, and whether it has this codebook."""
     flowgraph, source = gr.top_block(), ChunkSource(iter([light]), False)
-    mailboxes = {rate: Mailbox() for rate in rates}
+    mailboxes = {rate: Mailbox(native.plain_value) for rate in rates}
     for rate, mailbox in mailboxes.items():
         receiver = native.receiver(code, samp_rate, rate)
         hush(flowgraph, receiver)

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <cstdint>
+#include <optional>
+#include <utility>
+
+namespace gr::uep {
+
+//! A boundary between two segments. Times are in samples.
+struct frame_place {
+    double frame_start;
+    double frame_length;
+    int slots_before; //!< in this frame
+};
+
+/*!
+ * Counts the slots that went by, and those that could not be read.
+ *
+ * A slot is read if it gave a command, or was surely idle. The slots that went by are counted from
+ * one confirmation of the lock to the next, by the frames' timing. So the count takes in what
+ * passed with no lock at all, and leaves out the darkness after a lamp's last frame.
+ */
+class slot_tally
+{
+public:
+    //! A lamp that is unheard for more frames, 5 s at 6 kBd, had gone, and lost nothing meanwhile.
+    static constexpr int longest_outage = 64;
+
+    explicit slot_tally(int slots_a_frame) : d_slots_a_frame(slots_a_frame) {}
+
+    uint64_t slots() const { return d_slots; }
+    uint64_t unreadable() const { return d_unreadable; }
+
+    //! `middle` is the slot's, in samples. After a rewind it may have been counted already.
+    void note_read(double middle) { d_read += middle > d_settled_until ? 1 : 0; }
+    //! The lock is lost or has moved, so what it read since its last confirmation is in doubt.
+    void forget_unsettled() { d_read = 0; }
+
+    //! The lock is confirmed up to `place`, at `sample`. Returns the slots newly found unreadable.
+    int64_t settle(const frame_place& place, double sample)
+    {
+        if (sample <= d_settled_until)
+            return 0;
+        d_settled_until = sample;
+        const int64_t read = std::exchange(d_read, 0);
+        const frame_place before = d_settled.value_or(place);
+        d_settled = place;
+        const int64_t frames =
+            std::llround((place.frame_start - before.frame_start) / place.frame_length);
+        const int64_t passed = frames * d_slots_a_frame + place.slots_before - before.slots_before;
+        const int64_t lost = frames > longest_outage ? 0 : std::max<int64_t>(passed - read, 0);
+        d_slots += read + lost;
+        d_unreadable += lost;
+        return lost;
+    }
+
+private:
+    int d_slots_a_frame;
+    std::optional<frame_place> d_settled;
+    double d_settled_until = -INFINITY;
+    int64_t d_read = 0; //!< since then
+    uint64_t d_slots = 0;
+    uint64_t d_unreadable = 0;
+};
+
+} // namespace gr::uep

@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a receiver's reports say of the light, as figures and as advice."""
+
+import math
+from dataclasses import dataclass, field
+
+from ..units import metric
+from .selection import Event
+
+_CLIPPED = 0.01  # of the samples
+_MOST_LAMPS = 6
+_FAINTEST_LAMP = 0.01  # of the strongest; less is what subtracting that one leaves
+PLAIN_JITTER = 0.012  # of a symbol; noise, other lamps and a blocked beam read less
+_AMPLE_DB = 6.0  # Es/N0 above which noise costs a good code next to no slot
+
+
+def distinct_lamps(lamps: list[dict[str, float]]) -> list[dict[str, float]]:
+    """The strongest first. Of those within 1% in frequency, just the strongest."""
+    kept: list[dict[str, float]] = []
+    for lamp in sorted(lamps, key=lambda lamp: -lamp["amplitude"]):
+        is_new = all(abs(lamp["frequency"] - k["frequency"]) > 0.01 * k["frequency"] for k in kept)
+        if is_new and lamp["amplitude"] > (_FAINTEST_LAMP * kept[0]["amplitude"] if kept else 0):
+            kept.append(lamp)
+    return kept[:_MOST_LAMPS]
+
+
+@dataclass
+class Conditions:
+    """Sums up a receiver's status reports, in constant memory."""
+
+    reports: int = 0
+    level: float = 0.0
+    """The highest."""
+    mean: float = 0.0
+    clipped: float = 0.0
+    locks: int = 0
+    snr_db: float = 0.0
+    jitter: float = 0.0
+    """These two are means while locked."""
+    slots: int = 0
+    unreadable: int = 0
+    lamps: list[dict[str, float]] | None = field(default_factory=list)
+    """Each at its strongest. None beside a sender of another codebook, whose words pass for one."""
+
+    def note(self, status: Event) -> None:
+        if math.isfinite(status["input_level"]):
+            self.reports += 1
+            self.level = max(self.level, status["input_level"])
+            self.mean += (status["input_mean"] - self.mean) / self.reports
+            self.clipped += (status["clipping"] - self.clipped) / self.reports
+        if status["state"] == "locked":
+            self.locks += 1
+            self.snr_db += (status["snr_db"] - self.snr_db) / self.locks
+            self.jitter += (status["jitter"] - self.jitter) / self.locks
+        self.slots, self.unreadable = status["slots"], status["unreadable"]
+        if status["state"] == "mismatch":
+            self.lamps = None
+        elif self.lamps is not None or status["state"] == "locked":
+            self.lamps = distinct_lamps([*status["interferers"], *(self.lamps or ())])
+
+    def advice(self) -> list[str]:
+        if not self.reports:
+            return ["the input holds no usable numbers"]
+        if not self.level:
+            return [
+                f"the input never moves from {self.mean:g}: it is muted, unplugged or saturated"
+            ]
+        advice = []
+        if self.clipped > _CLIPPED:
+            advice.append(
+                f"{self.clipped:.0%} of the samples are at the highest or the lowest value: unless "
+                "the input is digital or nearly silent, lower the gain or shade the photodiode"
+            )
+        if self.lamps:
+            where = " and ".join(f"{metric(lamp['frequency'], 4)}Hz" for lamp in self.lamps)
+            advice.append(f"other light flickers at {where}: shade the photodiode from it")
+        return advice
+
+    def losses(self) -> str:
+        share = 100 * self.unreadable / max(self.slots, 1)
+        return f"{self.unreadable:,} of {self.slots:,} slots ({share:.3g}%)"
+
+    @property
+    def has_jitter(self) -> bool:
+        return self.jitter > PLAIN_JITTER
+
+    def causes_of_loss(self) -> list[str]:
+        if self.has_jitter:
+            return [
+                f"the lamp's timing has jitter, of {self.jitter:.1%} a symbol or more: key it from "
+                "a hardware timer or an absolute schedule, not by sleeping between symbols"
+            ]
+        if self.snr_db < _AMPLE_DB:
+            return ["the lamp is weak beside the noise and other light", *self.advice()]
+        return ["something blocks the beam or flashes into it, or samples are lost", *self.advice()]
