@@ -158,7 +158,9 @@ def _text(found: Prediction) -> str:
     metavar="RATE",
     help="Its most false commands an idle slot.",
 )
-@click.option("-o", "--out", type=FILE, default="reach.png", help="A PNG, SVG or PDF file.")
+@click.option(
+    "-o", "--out", type=FILE, help="A PNG, SVG or PDF file. [default: reach.png; none with --json]"
+)
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 def reach(
     setup: Path,
@@ -169,11 +171,12 @@ def reach(
     distance: float | None,
     min_confidence: float,
     false_budget: float,
-    out: Path,
+    out: Path | None,
     as_json: bool,
 ) -> None:
     """Say how far each level meets its target, for the lamp and photodiode in SETUP."""
-    check_plot_path(out)
+    if out := out or (None if as_json else Path("reach.png")):
+        check_plot_path(out)
     for output in (out, STDOUT):
         check_not_input(output, setup, path_of(code))
     limits = {
@@ -184,6 +187,8 @@ def reach(
     described = replace(described, distance=distance or described.distance)
     rules = LinkRules(min_confidence, false_budget)
     found = predict(load(code, encoding), described, limits, rules)
-    plot_reach(found, f"{Path(code).name} with {setup.name}", out)
+    if out:
+        plot_reach(found, f"{Path(code).name} with {setup.name}", out)
     click.echo(_json(found) if as_json else _text(found))
-    click.echo(f"The plot is in {out}", err=True)
+    if out:
+        click.echo(f"The plot is in {out}", err=True)

@@ -35,10 +35,11 @@ class Command:
     def rows(self) -> list[tuple[int, ...]]:
         """The fields of each range in C: from, to, step, first, command and decimals."""
         rows: list[tuple[int, ...]] = []
+        decimals = self.decimals
         for first, r in self.ranges.items():
-            scale = 10 ** (self.decimals - r.decimals)
+            scale = 10 ** (decimals - r.decimals)
             ends = (r.start * scale, (r.start + (r.count - 1) * r.step) * scale)
-            rows.append((*ends, r.step * scale, first, self.number, self.decimals))
+            rows.append((*ends, r.step * scale, first, self.number, decimals))
         return rows
 
     @property
