@@ -76,9 +76,9 @@ documentation: |-
   confidence (nats) and snr_db.
   json: the same as one line of JSON in a PDU. Connect this, not commands, to a UEP TCP Server.
   status: a dictionary with state (searching, locked or mismatch), time, snr_db, swing, isi, \
-  clock_ppm, jitter, input_mean, input_level, clipping, interferers, slots and unreadable, which \
-  counts the slots in which a command may have been lost. The state is mismatch, and no commands \
-  come, if the sender has another codebook.
+  clock_ppm, jitter, input_mean, input_level, clipping, interferers, slots, counted_until and \
+  unreadable, which counts the slots in which a command may have been lost. The state is mismatch, \
+  and no commands come, if the sender has another codebook.
   cleaned: the input without other lamps and steady light, for an eye diagram. Above 12 samples a \
   symbol it is decimated by ceil(samples a symbol / 12).
   symbols: one float a symbol while locked, for a histogram. Dark is 0 and lit is 1.

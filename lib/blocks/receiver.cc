@@ -164,6 +164,7 @@ private:
                         { "interferers", interferers },
                         { "slots", pmt::from_long(static_cast<long>(now.slots)) },
                         { "unreadable", pmt::from_long(static_cast<long>(now.unreadable)) },
+                        { "counted_until", pmt::from_double(now.counted_until) },
                         { "jitter", pmt::from_double(now.jitter) } }));
     }
 

@@ -15,6 +15,8 @@ from gnuradio.uep.link import receiving
 from gnuradio.uep.link.receiving import Listener
 from gnuradio.uep.link.selection import BranchSelector
 from gnuradio.uep.recordings import open_recording
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from rooms import Broadcast
 from support import cli_here, random_code
 
@@ -114,12 +116,33 @@ def test_a_lamp_that_jumps_between_channels_is_followed_and_the_gaps_are_counted
     assert len(SENT) - len(heard) <= unreadable <= 9 * (T[-1] // seconds)
 
 
-def test_one_channel_fills_the_others_gaps_in_order():
+def test_one_channel_fills_the_others_gaps_in_order_to_the_very_end():
     left, right = (blocked(T + late, 0.05, 1.4) for late in (0, 0.7))
-    heard, _, unreadable = followed(
-        np.c_[AIR.with_noise(X * left, 15), AIR.with_noise(X * right, 15, 1)]
-    )
-    assert (heard, unreadable) == (SENT, 0)
+    end = int(AIR.starts[4 * 8 + len(SENT)] * light.SAMP_RATE)
+    for failing in (0, 1):
+        gate = np.c_[left, right]
+        gate[end - 7000 :, failing] = False
+        stereo = np.c_[AIR.with_noise(X * gate[:, 0], 15), AIR.with_noise(X * gate[:, 1], 15, 1)]
+        heard, _, unreadable = followed(stereo[:end])
+        assert (heard, unreadable) == (SENT, 0)
+
+
+SHORT = Broadcast(CODE, SENT[:200], lead_in=4)
+SHADOWS = st.lists(
+    st.tuples(st.floats(0.4, 1.2), st.sampled_from([0.01, 0.05, 0.2, 0.6])), max_size=3
+)
+
+
+@settings(max_examples=20)
+@given(st.lists(SHADOWS, min_size=2, max_size=3))
+def test_under_any_shadows_commands_keep_their_order_and_each_loss_is_counted(shadows):
+    columns = []
+    for seed, spans in enumerate(shadows):
+        dark = sum((SHORT.t > start) & (SHORT.t < start + length) for start, length in spans)
+        columns.append(SHORT.with_noise(SHORT.x * (dark == 0), 15, seed))
+    heard, _, unreadable = followed(np.column_stack(columns))
+    assert light.is_subsequence(heard, SENT[:200])
+    assert 0 <= unreadable - (200 - len(heard)) <= 4
 
 
 def test_a_second_lamp_on_another_channel_is_not_mixed_in():

@@ -49,6 +49,7 @@ struct link_status {
     //! those of them that gave neither a command nor idle.
     uint64_t slots = 0;
     uint64_t unreadable = 0;
+    double counted_until = 0; //!< seconds; the lock was last confirmed then
     //! The deviation of a symbol's length, as a share of it. 0 unless locked.
     double jitter = 0;
 };

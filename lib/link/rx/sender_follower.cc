@@ -41,6 +41,7 @@ link_status sender_follower::status() const
     now.state = as_reported(d_state);
     now.slots = d_tally.slots();
     now.unreadable = d_tally.unreadable();
+    now.counted_until = d_input.seconds(d_tally.settled_until());
     if (d_lock) {
         now.snr_db = d_lock->snr_db();
         now.swing = d_lock->swing();

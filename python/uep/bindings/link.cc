@@ -83,7 +83,8 @@ void bind_receiver(py::module_& module)
                                 "clock_ppm"_a = s.clock_ppm, "input_mean"_a = s.input_mean,
                                 "input_level"_a = s.input_level, "clipping"_a = s.clipping,
                                 "interferers"_a = interferers, "slots"_a = s.slots,
-                                "unreadable"_a = s.unreadable, "jitter"_a = s.jitter);
+                                "unreadable"_a = s.unreadable, "counted_until"_a = s.counted_until,
+                                "jitter"_a = s.jitter);
             },
             "The state (searching, locked or mismatch), the channel and the unreadable slots.")
         .def("cleaned_rate", &receiver::cleaned_rate, "The sample rate of the first stream output.")

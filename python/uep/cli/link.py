@@ -14,9 +14,9 @@ from typing import Any, TextIO, TypeVar
 import click
 
 from ..errors import InputError
+from ..link.branches import PARTS
 from ..link.devices import Tuning, is_device
 from ..link.devices.driver_log import driver_log
-from ..link.selection import PARTS
 from ..recordings import files_written, open_recording, sigmf_layout
 from ..recordings.formats import format_names
 from ..recordings.samples import Recording

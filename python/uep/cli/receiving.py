@@ -15,11 +15,11 @@ from ..code.codebook import Codebook
 from ..errors import InputError, warn_once_more
 from ..files.loading import load, path_of
 from ..files.text import check_not_input
+from ..link.branches import Event
 from ..link.conditions import Conditions
 from ..link.devices import Tuning
 from ..link.probe import DEVICE_SECONDS, Finding, Hints, examine, record
 from ..link.receiving import Events, Listener
-from ..link.selection import Event
 from ..recordings.formats import FORMATS
 from ..recordings.samples import Recording
 from ..recordings.sound import as_iq

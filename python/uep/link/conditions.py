@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass, field
 
 from ..units import metric
-from .selection import Event
+from .branches import Event
 
 _CLIPPED = 0.01  # of the samples
 _MOST_LAMPS = 6

@@ -16,10 +16,11 @@ from ..code.codebook import Codebook
 from ..errors import InputError
 from ..recordings.samples import Recording, Samples, first
 from ..running import keep_alive, running
+from .branches import Branch, BranchReceiver, Event, branches_of
 from .chunks import ChunkSource
 from .devices import Device, Tuning, open_device
 from .devices.watchdog import PATIENCE, tap_device, watching
-from .selection import Branch, BranchReceiver, BranchSelector, Event, branches_of
+from .selection import BranchSelector
 from .subcarrier import reach_of, subcarrier_demodulator
 
 Events = Generator[Event, None, None]
@@ -46,7 +47,7 @@ class Listener:
     tuning: Tuning = field(default_factory=Tuning)
     false_budget: float = native.DEFAULT_FALSE_BUDGET
     part: str | None = None
-    """One of selection.PARTS. By default the best, or I from a fast radio."""
+    """One of branches.PARTS. By default the best, or I from a fast radio."""
 
     def _front(self, samp_rate: float, is_complex: bool, part: str) -> tuple[list[Any], float]:
         """The blocks that turn an input into light, and their output's rate."""
@@ -126,7 +127,8 @@ class Listener:
 
         def take(finished: bool = False) -> Events:
             for event in selector.take(finished):
-                event["time"] = recording.time_at(event["time"])
+                for key in event.keys() & {"time", "counted_until"}:
+                    event[key] = recording.time_at(event[key])
                 # Pauses that were left out may have carried it further than was asked.
                 if (
                     seconds is None

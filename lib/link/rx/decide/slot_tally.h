@@ -33,6 +33,7 @@ public:
 
     uint64_t slots() const { return d_slots; }
     uint64_t unreadable() const { return d_unreadable; }
+    double settled_until() const { return std::max(d_settled_until, 0.0); }
 
     //! `middle` is the slot's, in samples. After a rewind it may have been counted already.
     void note_read(double middle) { d_read += middle > d_settled_until ? 1 : 0; }

@@ -22,11 +22,12 @@ from ...recordings.raw import pairing_of
 from ...recordings.samples import Recording, Samples, first, in_memory
 from ...running import keep_alive
 from ...uep_python import LONGEST_FRAME
+from ..branches import Branch, Event
 from ..chunks import ChunkSink
 from ..devices import Tuning
 from ..devices.watchdog import tap_device, watching
 from ..receiving import Listener, check_channel, open_input
-from ..selection import CLEARLY_BETTER_DB, Branch, Event
+from ..selection import CLEARLY_BETTER_DB
 from .search import Place, Search, Sighting, hush, true_rate
 
 DEVICE_SECONDS = 3.0

@@ -27,8 +27,8 @@ from ... import uep_python as native
 from ...code.codebook import Codebook
 from ...recordings.samples import Samples
 from ...running import Mailbox, run
+from ..branches import Branch, branches_of
 from ..chunks import ChunkSource
-from ..selection import Branch, branches_of
 from .clock_line import clock_evidence, clock_rate
 
 _STEP = 1.05
