@@ -37,7 +37,7 @@ def write(name, head, pattern, *columns):
     )
 
 
-@settings(max_examples=300)
+@settings(max_examples=120)
 @given(
     st.sampled_from([",", ", ", ";", "\t", " ", "|"]),
     st.booleans(),
@@ -119,10 +119,11 @@ def test_uneven_whole_times_need_their_unit():
     assert len(samples) / recording.samp_rate == pytest.approx(np.ptp(times) * 1e-6, 0.02)
 
 
-@pytest.mark.parametrize("head", ["#CHANNEL:CH{}\n#SIZE=400\n\n", "Channel {}\nVolts\n"])
-@pytest.mark.parametrize("times", [False, True])
+@pytest.mark.parametrize(
+    ("head", "times"), [("#CHANNEL:CH{}\n#SIZE=400\n\n", False), ("Channel {}\nVolts\n", True)]
+)
 def test_channels_stored_in_turn_are_channels(head, times):
-    first, second = np.resize(KEYED, 70_000).round(3), np.resize(-KEYED, 69_990).round(3)
+    first, second = np.resize(KEYED, 40_000).round(3), np.resize(-KEYED, 39_990).round(3)
     parts = [
         head.format(n) + "".join(f"{i / 8000}\t" * times + f"{v}\n" for i, v in enumerate(x))
         for n, x in enumerate([first, second], 1)

@@ -162,13 +162,13 @@ def _commas_part_cells(lines: Sequence[str], heading: str, decimal_comma: bool |
 
 def dialect_of(lines: Sequence[str], heading: str, decimal_comma: bool | None) -> Dialect:
     """`lines` are mostly rows, under `heading`. `decimal_comma` is the user's choice."""
-    some = lines[:: len(lines) // 1000 + 1]
+    some = lines[:: len(lines) // 200 + 1]
     usual = (mark for mark in ";\t|," if 2 * sum(mark in line for line in some) > len(some))
     delimiter = next(usual, None)
     if delimiter == "," and not _commas_part_cells(lines, heading, decimal_comma):
         delimiter = None
     dialect = Dialect(delimiter)
-    wordless = (line for line in (*lines[:100], *some) if not re.search("[A-DF-Za-df-z]{2}", line))
+    wordless = (line for line in (*lines[:50], *some) if not re.search("[A-DF-Za-df-z]{2}", line))
     cells = [cell for line in wordless for cell in enumerate(dialect.cells(line))]
     grouping_points = _is_decimal(".", cells) is False if decimal_comma is None else decimal_comma
     if decimal_comma is None:

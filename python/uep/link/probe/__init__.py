@@ -246,7 +246,8 @@ def _in_right_channels(
     rate = found.listener.symbol_rate
     is_half = hints.symbol_rate and abs(2 * rate / hints.symbol_rate - 1) < _CLOCK_RANGE
     if pairing == "apart" or is_half:
-        paired = _examine(code, guessed_as(format, reading), hints, seconds, False, math.inf)
+        doubled = replace(hints, symbol_rate=hints.symbol_rate if is_half else 2 * rate)
+        paired = _examine(code, guessed_as(format, reading), doubled, seconds, False, math.inf)
         if paired and paired.symbol_rate:
             return paired
     if rate == hints.symbol_rate:
