@@ -276,7 +276,7 @@ def test_the_advice_fits_what_the_input_holds(unfound, samples, options, advice)
     assert re.search(advice, unfound(samples, options)["advice"][-1])
 
 
-@pytest.mark.parametrize("right", [1, 0.5])
+@pytest.mark.parametrize("right", [1, slow(0.5)])
 def test_raw_stereo_is_not_taken_for_half_the_symbol_rate(right):
     x = lamp(8) - 0.5
     stereo = np.c_[x, right * x] + np.random.default_rng(0).normal(0, 0.02, (len(x), 2))
