@@ -10,6 +10,11 @@ parameters:
   default: code
   options: ['uep.load("v2x45")', 'uep.load("targets45")', 'uep.load("paper45")']
   option_labels: [v2x45, targets45, paper45]
+# GRC shows an exception's own words from a parameter's type, but not from an assertion.
+- id: code_check
+  label: Code
+  dtype: ${ uep_companion.check_together(code) or 'string' }
+  hide: all
 - id: samp_rate
   label: Sample rate (Hz)
   dtype: real
@@ -53,14 +58,16 @@ outputs:
 - {domain: message, id: json, optional: true}
 
 asserts:
-- ${ isinstance(code, uep.Codebook) }
+- ${ isinstance(code, uep.Codebook) or (isinstance(code, (list, tuple)) and all(isinstance(each, uep.Codebook) for each in code)) }
 - ${ symbol_rate > 0 }
 - ${ samp_rate >= 2 * symbol_rate }
 - ${ min_confidence is None or -1e30 < min_confidence < 1e30 }
 - ${ 1e-30 <= false_budget <= 1 }
 
 templates:
-  imports: from gnuradio import uep
+  imports: |-
+    from gnuradio import uep
+    from gnuradio.uep import companion as uep_companion
   make: |-
     uep.receiver(${code}, ${samp_rate}, ${symbol_rate}, ${min_confidence},
         false_budget=${false_budget}, look_back=${look_back})
@@ -73,9 +80,10 @@ documentation: |-
   gain, polarity and ISI by itself, and decodes softly.
 
   commands: a dictionary with id, message, value (if it has one), level, level_index, time (s), \
-  confidence (nats) and snr_db.
+  confidence (nats), snr_db and codebook, the fingerprint of the one that it was sent with.
   json: the same as one line of JSON in a PDU. Connect this, not commands, to a UEP TCP Server.
-  status: a dictionary with state (searching, locked or mismatch), time, snr_db, swing, isi, \
+  status: a dictionary with state (searching, locked or mismatch), codebook, preset, time, \
+  snr_db, swing, isi, \
   clock_ppm, jitter, input_mean, input_level, clipping, interferers, slots, counted_until and \
   unreadable, which counts the slots in which a command may have been lost. The state is mismatch, \
   and no commands come, if the sender has another codebook.
@@ -83,7 +91,8 @@ documentation: |-
   symbol it is decimated by ceil(samples a symbol / 12).
   symbols: one float a symbol while locked, for a histogram. Dark is 0 and lit is 1.
 
-  Code: the id of a UEP Codebook variable with the sender's words.
+  Code: the id of a UEP Codebook variable with the sender's words, or a list such as [new, old] \
+  while lamps are being upgraded. Each header says which one applies.
   Min. confidence: the least log odds over the next word at which a command is given. None turns \
   off every check, the budget too. May change while running.
   False commands / idle slot: the budget, which holds at every SNR. May change while running.

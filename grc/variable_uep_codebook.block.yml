@@ -13,8 +13,15 @@ parameters:
   dtype: int
   default: '0'
   hide: ${ 'none' if length else 'part' }
+- id: fingerprint
+  label: Fingerprint
+  dtype: string
+  default: ''
+  options: ['', words]
+  option_labels: [As designed or stored, Of the words alone]
+  hide: ${ 'none' if fingerprint else 'part' }
 
-value: ${ uep_companion.preview(source, length) }
+value: ${ uep_companion.preview(source, length, fingerprint) }
 
 templates:
   imports: |-
@@ -27,7 +34,8 @@ templates:
       is_beside = isfile(join(dirname(flowgraph), source() or ''))
     %>\
     self.${id} = ${id} = uep_companion.codebook(
-        ${source}, ${length}, globals().get('__file__'), ${repr(flowgraph) if is_beside else None})
+        ${source}, ${length}, globals().get('__file__'), ${repr(flowgraph) if is_beside else None},
+        fingerprint=${fingerprint})
 
 documentation: |-
   A layered codebook. Set its id to code, which the other UEP blocks look for, or put its id in \
@@ -38,6 +46,8 @@ documentation: |-
   by 'gr_uep design', a CSV of codewords, or a spec (.yml). A relative path is looked for \
   beside the generated script, then beside this flowgraph, then in the working folder.
   Design at length: bits a word, for a table of commands or in place of a spec's own; else 0.
+  Fingerprint: a designed codebook's covers what each word means. Choose the words alone for lamps \
+  whose codebook an earlier release designed from this spec.
 
   A spec is designed when it changes and at each run, which can take a while. Both ends of a link \
   need the same words, and another version may design others, so deploy a codebook file.

@@ -190,7 +190,18 @@ def fingerprint(code):
     state = 0
     for value in [code.n, len(code.levels), *(level.size for level in code.levels), *limbs]:
         state = _mix(state, value)
+    for text in _meanings(code) if code.covers_meanings else ():
+        for value in [len(text.encode()), *text.encode()]:
+            state = _mix(state, value)
     return state
+
+
+def _meanings(code):
+    for level in code.levels:
+        yield level.name
+        for id_ in range(level.first, level.first + level.size):
+            yield (command := code.command_of(id_))
+            yield code.name_of(id_)[len(command) + 1 :]
 
 
 def air_frames(code, ids):

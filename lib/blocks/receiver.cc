@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/uep/receiver.h>
 
+#include "code/fingerprint.h"
 #include "command_pmt.h"
 #include "link/rx/link_receiver.h"
 #include "support.h"
@@ -12,14 +13,14 @@ namespace gr::uep {
 class receiver_impl : public receiver
 {
 public:
-    receiver_impl(codebook::sptr code,
+    receiver_impl(const std::vector<codebook::sptr>& codes,
                   double samp_rate,
                   double symbol_rate,
                   const receiver_options& options)
         : gr::block("receiver",
                     gr::io_signature::make(1, 1, sizeof(float)),
                     gr::io_signature::make(0, 2, sizeof(float))),
-          d_link(std::move(code), samp_rate, symbol_rate, options.look_back),
+          d_link(codes, samp_rate, symbol_rate, options.look_back),
           d_cleaned_rate(samp_rate / static_cast<double>(d_link.decimation()))
     {
         d_link.rule().set_min_confidence(options.min_confidence);
@@ -132,18 +133,38 @@ private:
 
     void publish(const received_command& command)
     {
+        const auto& formats = d_link.formats();
+        const auto sent_with =
+            std::find_if(formats.begin(), formats.end(), [&](const auto& format) {
+                return format.code().fingerprint() == command.codebook;
+            });
         d_command_ports.publish(make_dict({ { "time", pmt::from_double(command.time) },
                                             { "confidence", pmt::from_double(command.confidence) },
-                                            { "snr_db", pmt::from_double(command.snr_db) } },
-                                          describe_command(d_link.format().code(), command.id)));
+                                            { "snr_db", pmt::from_double(command.snr_db) },
+                                            { "codebook", fingerprint_symbol(command.codebook) } },
+                                          describe_command(sent_with->code(), command.id)));
+    }
+
+    static pmt::pmt_t fingerprint_symbol(std::optional<uint64_t> fingerprint)
+    {
+        return fingerprint ? pmt::intern(fingerprint_text(*fingerprint)) : pmt::PMT_NIL;
+    }
+
+    static std::string whose(const link_status& now)
+    {
+        if (now.preset != nullptr)
+            return std::string("the preset ") + now.preset;
+        return now.codebook ? "a codebook with these words but the other kind of fingerprint"
+                            : "a different codebook";
     }
 
     void publish(const link_status& now)
     {
         if (std::exchange(d_reported_state, now.state) != now.state &&
             now.state == link_state::mismatch && d_mismatches.count_and_check())
-            d_logger->warn("codebook mismatch: the sender uses a different codebook, so no "
-                           "commands are given; load the same one at both ends");
+            d_logger->warn("codebook mismatch: the sender uses {}, so no commands are given; give "
+                           "the receiver that one too",
+                           whose(now));
         const pmt::pmt_t interferers = pmt::make_vector(now.interferers.size(), pmt::PMT_NIL);
         for (size_t i = 0; i < now.interferers.size(); ++i)
             pmt::vector_set(
@@ -152,20 +173,23 @@ private:
                             { "amplitude", pmt::from_double(now.interferers[i].amplitude) } }));
         message_port_pub(
             d_status_port,
-            make_dict({ { "state", pmt::intern(name_of(now.state)) },
-                        { "time", pmt::from_double(now.time) },
-                        { "snr_db", pmt::from_double(now.snr_db) },
-                        { "swing", pmt::from_double(now.swing) },
-                        { "isi", pmt::from_double(now.isi) },
-                        { "clock_ppm", pmt::from_double(now.clock_ppm) },
-                        { "input_mean", pmt::from_double(now.input_mean) },
-                        { "input_level", pmt::from_double(now.input_level) },
-                        { "clipping", pmt::from_double(now.clipping) },
-                        { "interferers", interferers },
-                        { "slots", pmt::from_long(static_cast<long>(now.slots)) },
-                        { "unreadable", pmt::from_long(static_cast<long>(now.unreadable)) },
-                        { "counted_until", pmt::from_double(now.counted_until) },
-                        { "jitter", pmt::from_double(now.jitter) } }));
+            make_dict(
+                { { "state", pmt::intern(name_of(now.state)) },
+                  { "time", pmt::from_double(now.time) },
+                  { "snr_db", pmt::from_double(now.snr_db) },
+                  { "swing", pmt::from_double(now.swing) },
+                  { "isi", pmt::from_double(now.isi) },
+                  { "clock_ppm", pmt::from_double(now.clock_ppm) },
+                  { "input_mean", pmt::from_double(now.input_mean) },
+                  { "input_level", pmt::from_double(now.input_level) },
+                  { "clipping", pmt::from_double(now.clipping) },
+                  { "interferers", interferers },
+                  { "slots", pmt::from_long(static_cast<long>(now.slots)) },
+                  { "unreadable", pmt::from_long(static_cast<long>(now.unreadable)) },
+                  { "counted_until", pmt::from_double(now.counted_until) },
+                  { "codebook", fingerprint_symbol(now.codebook) },
+                  { "preset", now.preset != nullptr ? pmt::intern(now.preset) : pmt::PMT_NIL },
+                  { "jitter", pmt::from_double(now.jitter) } }));
     }
 
     mutable std::mutex d_mutex;
@@ -192,8 +216,15 @@ receiver::sptr receiver::make(codebook::sptr code,
                               double symbol_rate,
                               const receiver_options& options)
 {
-    return gnuradio::make_block_sptr<receiver_impl>(std::move(code), samp_rate, symbol_rate,
-                                                    options);
+    return make(std::vector{ std::move(code) }, samp_rate, symbol_rate, options);
+}
+
+receiver::sptr receiver::make(const std::vector<codebook::sptr>& codes,
+                              double samp_rate,
+                              double symbol_rate,
+                              const receiver_options& options)
+{
+    return gnuradio::make_block_sptr<receiver_impl>(codes, samp_rate, symbol_rate, options);
 }
 
 } // namespace gr::uep

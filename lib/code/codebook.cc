@@ -7,6 +7,7 @@
 #include "core/require.h"
 #include "decode/multi_index.h"
 #include "decode/slice_table.h"
+#include "fingerprint.h"
 #include "layout.h"
 #include "measure.h"
 #include "name_index.h"
@@ -14,6 +15,17 @@
 #include <numeric>
 
 namespace gr::uep {
+namespace {
+
+std::vector<double> favours_of(const codebook& code)
+{
+    std::vector<double> favours;
+    for (const level& group : code.levels())
+        favours.push_back(group.favour);
+    return favours;
+}
+
+} // namespace
 
 codebook::codebook(const std::vector<std::vector<std::string>>& words,
                    std::vector<level_layout> layout)
@@ -62,7 +74,8 @@ codebook::codebook(const codebook& other, const std::vector<double>& favours)
       d_layout(other.d_layout),
       d_distances(other.d_distances),
       d_names(other.d_names),
-      d_fingerprint(other.d_fingerprint)
+      d_fingerprint(other.d_fingerprint),
+      d_covers_meanings(other.d_covers_meanings)
 {
     if (favours.size() != d_layout.size())
         refuse("there are ", d_layout.size(), " levels but ", favours.size(), " favours");
@@ -71,6 +84,13 @@ codebook::codebook(const codebook& other, const std::vector<double>& favours)
     lay_out_levels();
     d_slices = std::make_unique<slice_table>(*this);
     adopt_distances();
+}
+
+codebook::codebook(const codebook& other, fingerprint_scope scope)
+    : codebook(other, favours_of(other))
+{
+    d_covers_meanings = scope == fingerprint_scope::meanings && has_names(*this);
+    d_fingerprint = d_covers_meanings ? hash_of_meanings(*this) : hash_of_words(*this);
 }
 
 codebook::~codebook() = default;
@@ -119,11 +139,7 @@ void codebook::measure()
             d_distances[p * count + q] = d_distances[q * count + p] =
                 least_distance(*this, d_levels[p], d_levels[q]);
     adopt_distances();
-
-    d_fingerprint = mix(mix(0, d_length), count);
-    for (const level& group : d_levels)
-        d_fingerprint = mix(d_fingerprint, group.size);
-    d_fingerprint = std::accumulate(d_words.begin(), d_words.end(), d_fingerprint, mix);
+    d_fingerprint = hash_of_words(*this);
 }
 
 void codebook::adopt_distances()

@@ -8,16 +8,22 @@
 
 namespace gr::uep {
 
-air_format::air_format(codebook::sptr code)
-    : d_code(require_code(std::move(code))),
-      d_slot_code(d_code->find("idle") ? d_code : with_filler(*d_code)),
-      d_idle(d_code->find("idle").value_or(d_code->size()))
+limb air_format::link_id(uint64_t fingerprint, int32_t idle)
 {
     constexpr std::array<limb, 6> balanced{ 0b0011, 0b0101, 0b0110, 0b1001, 0b1010, 0b1100 };
-    uint64_t hash = mix(mix(d_code->fingerprint(), d_idle), version);
+    uint64_t hash = mix(mix(fingerprint, idle), version);
     limb id = 0;
     for (int digit = 0; digit < id_length / 4; ++digit, hash /= 6)
         id = id << 4 | balanced[hash % 6];
+    return id;
+}
+
+air_format::air_format(codebook::sptr code)
+    : d_code(require_code(std::move(code))),
+      d_slot_code(d_code->find("idle") ? d_code : with_filler(*d_code)),
+      d_idle(idle_of(*d_code))
+{
+    const limb id = link_id(d_code->fingerprint(), d_idle);
     unpack(&sync_word, sync_length, d_header.data());
     unpack(&id, id_length, d_header.data() + sync_length);
 }

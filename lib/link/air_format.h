@@ -20,6 +20,10 @@ public:
     static constexpr int most_payload = 360;
     static constexpr int longest_frame = header_length + most_payload;
 
+    //! A code with no such message gets a filler word, after all the others.
+    static int32_t idle_of(const codebook& code) { return code.find("idle").value_or(code.size()); }
+    static limb link_id(uint64_t fingerprint, int32_t idle);
+
     explicit air_format(codebook::sptr code);
 
     const codebook& code() const { return *d_code; }

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "boundary_evidence.h"
 
+#include "code/fingerprint.h"
 #include "core/bits.h"
 #include "core/random.h"
 #include "core/require.h"
@@ -221,7 +222,7 @@ bool shows_polarity(const codebook& code)
     const int n = code.length();
     std::vector<boundary> rivals = every_boundary(n, true);
     rivals.erase(rivals.begin());
-    random_bits random{ code.fingerprint() };
+    random_bits random{ hash_of_words(code) };
     std::array<uint8_t, size_t{ 2 } * max_length> bits{};
     for (int pair = 0; pair < pairs && !rivals.empty(); ++pair) {
         for (const int at : { 0, n }) {

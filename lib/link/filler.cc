@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "filler.h"
 
+#include "code/fingerprint.h"
 #include "core/bits.h"
 #include "core/random.h"
 #include "core/require.h"
@@ -23,7 +24,7 @@ int least_distance(const codebook& code)
 std::vector<limb> filler_candidates(const codebook& code)
 {
     const int n = code.length();
-    random_bits random{ code.fingerprint() };
+    random_bits random{ hash_of_words(code) };
     const auto any = [&] {
         return load_word(code.word_of(random.below(code.size())), code.limbs());
     };

@@ -12,6 +12,7 @@ from .code.codebook import Codebook
 from .design import design
 from .errors import InputError
 from .files.loading import load, path_of
+from .uep_python import receiver
 
 _SPEC_SUFFIXES = (".yml", ".yaml")
 
@@ -38,8 +39,10 @@ def _located(source: str, beside: tuple[str | None, ...]) -> str:
     return str(found.absolute())
 
 
-def codebook(source: str, length: int = 0, *beside: str | None) -> Codebook:
+def codebook(source: str, length: int = 0, *beside: str | None, fingerprint: str = "") -> Codebook:
     """A preset or a codebook file; or designed, from a YAML spec or from a table and a `length`."""
+    if fingerprint:
+        return codebook(source, length, *beside).with_fingerprint(fingerprint)
     source = _located(source, beside)
     if length or Path(source).suffix.lower() in _SPEC_SUFFIXES:
         return design(path_of(source), length=length or None)
@@ -72,9 +75,11 @@ class _CaptionedTagBch(_Captioned, TagBch):
 
 
 @lru_cache(maxsize=8)
-def _preview(source: str, length: int, _version: tuple[int, ...]) -> Codebook | str:
+def _preview(
+    source: str, length: int, fingerprint: str, _version: tuple[int, ...]
+) -> Codebook | str:
     try:
-        code = codebook(source, length)
+        code = codebook(source, length, fingerprint=fingerprint)
     except InputError as error:
         return str(error)  # remembered too: a search that fails takes a minute
     code.__class__ = _CaptionedCodebook
@@ -82,16 +87,24 @@ def _preview(source: str, length: int, _version: tuple[int, ...]) -> Codebook | 
     return code
 
 
-def preview(source: str, length: int = 0) -> Codebook:
+def preview(source: str, length: int = 0, fingerprint: str = "") -> Codebook:
     """The same for the canvas, which evaluates every variable again after each edit."""
     source = _located(source, (_flowgraph_file(),))
     if not (path := path_of(source)).is_file():
         return load(source)
     status = path.stat()
-    code = _preview(source, length, (status.st_ino, status.st_size, status.st_mtime_ns))
+    code = _preview(
+        source, length, fingerprint, (status.st_ino, status.st_size, status.st_mtime_ns)
+    )
     if isinstance(code, str):
         raise InputError(code)
     return code
+
+
+def check_together(codes: object) -> None:
+    """Raises if a receiver cannot hold a list. GRC shows that, and checks the types itself."""
+    if isinstance(codes, list | tuple) and all(isinstance(code, Codebook) for code in codes):
+        receiver(codes, 2, 1)
 
 
 def preview_baseline(code: Codebook, tags: str, weaken: bool) -> TagBch:

@@ -4,7 +4,7 @@
 import difflib
 import heapq
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
 
 from .uep_python import name_key
@@ -37,6 +37,11 @@ def brief(value: object) -> str:
         return "a huge number"
     text = repr(value)
     return text if len(text) <= 60 else text[:57] + "..."
+
+
+def listing(items: Sequence[str], shown: Callable[[str], str] = brief, most: int = 8) -> str:
+    more = [f"and {len(items) - most:,} more"] * (len(items) > most)
+    return ", ".join([*map(shown, items[:most]), *more])
 
 
 def folded(text: str) -> str:

@@ -110,7 +110,7 @@ uint64_t link_answers(const codebook::sptr& code)
     std::vector<link_sender::slot_start> started;
     samples.resize(sender.generate(samples.data(), samples.size(), 0, 1, started));
     std::vector<link_event> events;
-    link_receiver(code, 4.5e3, 1e3).process(samples.data(), samples.size(), events);
+    link_receiver({ code }, 4.5e3, 1e3).process(samples.data(), samples.size(), events);
     std::vector<int32_t> ids;
     for (const link_event& event : events)
         if (const auto* command = std::get_if<received_command>(&event))

@@ -25,7 +25,8 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
     const double samples_per_symbol = 2 + data[0] / 64.0;
     std::array<link_sender, 2> senders{ link_sender(codes[0], samples_per_symbol, 4, 0),
                                         link_sender(codes[1], samples_per_symbol, 4, 0) };
-    link_receiver receiver(codes[0], 6000 * samples_per_symbol, 6000);
+    link_receiver receiver({ codes.begin(), codes.begin() + 1 + data[1] / 2 % 2 },
+                           6000 * samples_per_symbol, 6000);
     receiver.rule().set_min_confidence(data[1] % 2 == 0 ? accept_all : default_link_confidence);
 
     std::vector<link_event> events;

@@ -55,6 +55,12 @@ struct level {
     double favour = 0;
 };
 
+//! What a fingerprint covers, and so what the two ends of a link are sure to agree on.
+enum class fingerprint_scope : uint8_t {
+    words,    //!< the length, the level sizes and the words in order
+    meanings, //!< those, and each word's name, value and level
+};
+
 //! Where a hard decoder writes, one entry a frame. All but `message` may be null.
 struct hard_output {
     int32_t* message = nullptr;
@@ -81,6 +87,8 @@ public:
     codebook(int length, std::vector<limb> words, std::vector<level_layout> layout);
     //! The same words and names with other favours, one a level, and the nearest-group decoder.
     codebook(const codebook& other, const std::vector<double>& favours);
+    //! Likewise, with another fingerprint. One with no names has only that of its words.
+    codebook(const codebook& other, fingerprint_scope scope);
     codebook(const codebook&) = delete;
     codebook& operator=(const codebook&) = delete;
     virtual ~codebook();
@@ -99,9 +107,9 @@ public:
 
     //! Least distance between two levels, or within one; length + 1 within a one-word level.
     int distance(size_t p, size_t q) const { return d_distances.at(p * d_levels.size() + q); }
-    //! A hash of the length, the level sizes and the words in order. Names and favours do not
-    //! count.
+    //! A hash of the words, and if covers_meanings() of what they mean. Favours do not count.
     uint64_t fingerprint() const { return d_fingerprint; }
+    bool covers_meanings() const { return d_covers_meanings; }
 
     /*!
      * A message with a value is called as in "speed_limit 50", and an unnamed one after its level
@@ -159,6 +167,7 @@ private:
     std::vector<int> d_distances;
     std::shared_ptr<const name_index> d_names;
     uint64_t d_fingerprint = 0;
+    bool d_covers_meanings = false;
     std::unique_ptr<slice_table> d_slices;
     mutable std::once_flag d_index_built;
     mutable std::unique_ptr<multi_index> d_index;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <optional>
 #include <vector>
 
 namespace gr::uep {
@@ -18,6 +19,7 @@ struct received_command {
     //! Log odds, in nats, against the likeliest other word.
     float confidence;
     double snr_db;
+    uint64_t codebook = 0; //!< the fingerprint of the one that it was sent with, whose id it has
 };
 
 enum class link_state : uint8_t {
@@ -52,6 +54,10 @@ struct link_status {
     double counted_until = 0; //!< seconds; the lock was last confirmed then
     //! The deviation of a symbol's length, as a share of it. 0 unless locked.
     double jitter = 0;
+    //! The sender's fingerprint. In a mismatch it is known for a preset, and for a codebook of ours
+    //! with its other kind of fingerprint.
+    std::optional<uint64_t> codebook = {};
+    const char* preset = nullptr; //!< its name, in a mismatch
 };
 
 inline const char* name_of(link_state state)

@@ -33,6 +33,11 @@ public:
                      double samp_rate,
                      double symbol_rate,
                      const receiver_options& options);
+    //! Each header says which of the codebooks applies. Throws if two cannot be told apart by it.
+    static sptr make(const std::vector<codebook::sptr>& codes,
+                     double samp_rate,
+                     double symbol_rate,
+                     const receiver_options& options = {});
 
     virtual link_status status() const = 0;
     //! Slots heard while locked that were too doubtful to publish.

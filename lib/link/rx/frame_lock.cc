@@ -86,7 +86,8 @@ frame_place frame_lock::place() const
     const int slots = std::max(d_next, 0);
     const int symbols =
         (d_next - slots - sync_segment) * half_header + slots * d_format->code().length();
-    return { d_clock.after(-symbols), d_format->frame_length() * d_clock.period(), slots };
+    return { d_clock.after(-symbols), d_format->frame_length() * d_clock.period(), slots,
+             d_format->slots() };
 }
 
 int frame_lock::next_count() const { return d_next < 0 ? half_header : d_format->code().length(); }
@@ -99,6 +100,20 @@ void frame_lock::hear(const sample_history& samples, int count)
         d_halves[2 * i + 1] *= d_polarity;
         d_y[i] = (d_halves[2 * i] + d_halves[2 * i + 1]) / 2;
     }
+}
+
+double frame_lock::rival_lead(const segment_model& model, const segment_fit& own) const
+{
+    segment_model::soft_symbols soft; // NOLINT(*-member-init)
+    model.equalise(d_channel.baseline().likeliest(), soft);
+    const limb id = best_id(soft.value.data()).first;
+    std::array<double, half_header> x{};
+    for (int i = 0; i < half_header; ++i)
+        x[i] = static_cast<double>(id >> (half_header - 1 - i) & 1);
+    if (std::equal(x.begin(), x.end(), &d_header[half_header]))
+        return 0;
+    const segment_evidence rival = word_detector::weigh(model, x.data());
+    return rival.is_trusted() ? rival.fit.likelihood - own.likelihood : 0;
 }
 
 void frame_lock::take(const segment_model& model, const double* x, bool with_symbols, segment& out)
@@ -139,6 +154,7 @@ void frame_lock::read(const sample_history& samples,
         const double* x = &d_header[d_next == sync_segment ? 0 : half_header];
         out.kind = d_next == sync_segment ? segment_kind::sync_word : segment_kind::link_id;
         out.evidence = word_detector::weigh(model, x);
+        out.rival_lead = d_next == sync_segment ? 0 : rival_lead(model, out.evidence.fit);
         take(model, x, with_symbols, out);
     } else {
         symbol_values x; // NOLINT(*-member-init)

@@ -16,7 +16,8 @@ struct segment {
     double start;  //!< in samples
     double period; //!< likewise
     int count;
-    double wander; //!< what symbol_clock::correct gave; 0 unless it is trusted
+    double wander;     //!< what symbol_clock::correct gave; 0 unless it is trusted
+    double rival_lead; //!< of a link id only: by how many nats another is likelier, or 0
     segment_evidence evidence;
     slot_decision decision; //!< of a slot only
     symbol_values light;    //!< our lamp's share of each symbol, in the input's units
@@ -61,6 +62,7 @@ public:
 private:
     channel_estimate first_estimate(const sample_history& samples);
     int next_count() const;
+    double rival_lead(const segment_model& model, const segment_fit& own) const;
     void hear(const sample_history& samples, int count);
     void take(const segment_model& model, const double* x, bool with_symbols, segment& out);
 

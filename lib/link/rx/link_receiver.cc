@@ -12,11 +12,11 @@ constexpr int search_step = 128;
 
 } // namespace
 
-link_receiver::link_receiver(codebook::sptr code,
+link_receiver::link_receiver(const std::vector<codebook::sptr>& codes,
                              double samp_rate,
                              double symbol_rate,
                              bool look_back)
-    : d_input(samp_rate, symbol_rate), d_sender(std::move(code), d_input, look_back)
+    : d_input(samp_rate, symbol_rate), d_sender(codes, d_input, look_back)
 {
 }
 

@@ -16,12 +16,12 @@ class link_receiver
 {
 public:
     //! With `look_back`, the slots before the first header are decoded too.
-    link_receiver(codebook::sptr code,
+    link_receiver(const std::vector<codebook::sptr>& codes,
                   double samp_rate,
                   double symbol_rate,
                   bool look_back = false);
 
-    const air_format& format() const { return d_sender.format(); }
+    const std::vector<air_format>& formats() const { return d_sender.formats(); }
     link_status status() const { return d_sender.status(); }
     publishing_rule& rule() { return d_sender.rule(); }
     const publishing_rule& rule() const { return d_sender.rule(); }

@@ -17,15 +17,16 @@ constexpr double wander_symbols = 2000; // the time constant of the jitter's mea
 
 } // namespace
 
-sender_follower::sender_follower(codebook::sptr code, receiver_input& input, bool look_back)
-    : d_format(std::move(code)),
+sender_follower::sender_follower(const std::vector<codebook::sptr>& codes,
+                                 receiver_input& input,
+                                 bool look_back)
+    : d_formats(distinct_formats(codes)),
+      d_acquaintances(acquaintances_of(d_formats)),
       d_input(input),
       d_look_back(look_back),
-      d_search(d_format, input.period()),
-      d_identity(d_format),
-      d_detector(d_format),
-      d_rule(d_format.commands()),
-      d_tally(d_format.slots()),
+      d_search(d_formats, input.period()),
+      d_detectors(d_formats.begin(), d_formats.end()),
+      d_rule(format().commands()),
       d_search_from(-search_slack * input.period())
 {
 }
@@ -48,6 +49,12 @@ link_status sender_follower::status() const
         now.isi = d_lock->isi();
         now.clock_ppm = d_lock->clock().ppm();
         now.jitter = std::sqrt(std::max(d_wander, 0.0));
+        now.codebook = format().code().fingerprint();
+    } else if (d_state == sender_state::mismatch) {
+        if (const acquaintance* known = recognise(d_acquaintances, d_identity.foreign_id())) {
+            now.codebook = known->fingerprint;
+            now.preset = known->preset;
+        }
     }
     return now;
 }
@@ -112,8 +119,9 @@ void sender_follower::forget_silent_sender()
 
 void sender_follower::finish()
 {
-    d_rule.finish(d_state != sender_state::tracking, d_commands);
-    if (count_slots(d_state == sender_state::tracking))
+    const bool is_sure = d_state == sender_state::tracking && d_guard.is_sure();
+    d_rule.finish(!is_sure, d_commands);
+    if (count_slots(is_sure))
         report();
     publish();
 }
@@ -128,9 +136,11 @@ bool sender_follower::search(double to)
         if (seen->own_id < 0) {
             on(d_identity.note_foreign(*seen) ? sender_event::other_codebook
                                               : sender_event::foreign_header);
-        } else if (d_lock && std::abs(seen->start - d_good_header) < d_input.period()) {
+        } else if (d_lock && seen->code == d_code &&
+                   std::abs(seen->start - d_good_header) < d_input.period()) {
             continue;
-        } else if (const auto ours = d_identity.note_ours(*seen)) {
+        } else if (const auto ours =
+                       d_identity.note_ours(*seen, d_formats[seen->code].frame_length())) {
             lock_on(*ours);
             return true;
         }
@@ -142,18 +152,23 @@ void sender_follower::lock_on(const header_sighting& header)
 {
     // A lock that missed this header had gone astray, even if it looked in the right place.
     drop_waiting();
-    d_lock.emplace(d_format, d_input.cleaned(), header, d_input.period());
+    d_code = header.code;
+    d_guard = identity_guard(guards_identity());
+    d_rule.set_commands(format().commands());
+    d_lock.emplace(format(), d_input.cleaned(), header, d_input.period());
     if (d_input.canceller().drop_own_echoes(header.start, d_lock->clock().start())) {
         d_input.clean_again(0);
-        d_lock.emplace(d_format, d_input.cleaned(), header, d_input.period());
+        d_lock.emplace(format(), d_input.cleaned(), header, d_input.period());
     }
     d_good_header = d_last_header = header.start;
     d_confirmed_until = d_lock->clock().start();
     d_search_from = std::max(d_search_from, d_confirmed_until - search_slack * d_input.period());
     on(sender_event::own_header);
     if (std::exchange(d_look_back, false)) {
-        for (const segment& earlier : d_lock->look_back(d_input.cleaned(), d_detector))
-            judge(earlier, earlier.evidence.is_clear());
+        const auto found = d_lock->look_back(d_input.cleaned(), d_detectors[d_code]);
+        if (may_look_back(header, found.size()))
+            for (const segment& earlier : found)
+                judge(earlier, earlier.evidence.is_clear());
         d_rule.confirm(d_commands);
     }
     count_slots(true);
@@ -162,33 +177,59 @@ void sender_follower::lock_on(const header_sighting& header)
     drop_waiting();
 }
 
+//! Not if a header stood before those slots, since it may have been another codebook's.
+bool sender_follower::may_look_back(const header_sighting& header, size_t slots_found) const
+{
+    const double frame = format().frame_length() * header.period;
+    const bool missed_one =
+        header.start >= frame && slots_found == static_cast<size_t>(format().slots());
+    return !d_identity.saw_foreign_since(header.start - 2 * frame) &&
+           !(missed_one && guards_identity());
+}
+
+//! Whether a link id, where the lock expects one, is surely not its own.
+bool sender_follower::is_foreign(const segment& heard) const
+{
+    return heard.kind == segment_kind::link_id && d_sync.is_trusted() &&
+           heard.rival_lead > identity_guard::foreign_lead;
+}
+
 //! A header confirms the lock by its two halves together, so this keeps note of them.
 bool sender_follower::confirms(const segment& heard)
 {
     const segment_evidence& evidence = heard.evidence;
     if (heard.kind == segment_kind::sync_word) {
         d_last_header = heard.start;
-        d_sync_match = evidence.match;
+        d_sync = evidence;
     }
-    if (heard.kind != segment_kind::link_id)
+    if (heard.kind != segment_kind::link_id) {
+        d_guard.note_slot(evidence, heard.start);
         return evidence.is_clear();
+    }
     const bool good =
         evidence.is_clear() ||
-        (evidence.is_trusted() && evidence.match + d_sync_match >= segment_evidence::ample);
+        (evidence.is_trusted() && evidence.match + d_sync.match >= segment_evidence::ample);
+    d_guard.note_header(good || d_sync.is_clear(), heard.rival_lead, heard.start);
     d_good_header = good ? d_last_header : d_good_header;
     return good;
 }
 
 void sender_follower::read_segment()
 {
-    d_lock->read(d_input.cleaned(), d_detector, d_traces.symbols != nullptr, d_segment);
+    d_lock->read(d_input.cleaned(), d_detectors[d_code], d_traces.symbols != nullptr, d_segment);
     const segment& heard = d_segment;
+    if (is_foreign(heard)) { // the search will say whose it is
+        d_search_from = std::min(d_search_from, heard.start - unconfirmed_header * heard.period);
+        on(sender_event::doubt);
+        on(sender_event::foreign_header);
+        return;
+    }
     const bool ends_header = heard.kind == segment_kind::link_id;
     const bool confirming = confirms(heard);
     if (heard.evidence.is_trusted())
         d_wander += (heard.wander - heard.count * d_wander) / wander_symbols;
     judge(heard, confirming);
-    if (count_slots(confirming))
+    if (count_slots(confirming && d_guard.is_sure()))
         report(); // ahead of the commands that follow the loss
     publish();
     if (confirming) {
@@ -201,7 +242,9 @@ void sender_follower::read_segment()
     d_input.explain({ heard.light.data(), heard.count, heard.start, heard.period,
                       d_lock->own_power(), d_state != sender_state::in_doubt });
 
-    if (heard.end() - d_confirmed_until > lock_patience * d_format.frame_length() * heard.period) {
+    const double frame = format().frame_length() * heard.period;
+    if (heard.end() - d_confirmed_until > lock_patience * frame ||
+        heard.end() - d_guard.unsure_since() > identity_guard::patience * frame) {
         on(sender_event::timeout);
     } else if (ends_header) {
         // Not d_last_header, which a rewind between the header's halves forgets.
@@ -219,17 +262,17 @@ void sender_follower::judge(const segment& heard, bool confirming)
                                  heard.symbols.begin() + heard.count);
     const bool is_slot = heard.kind == segment_kind::slot;
     // After a rewind, a slot may be read for the second time.
-    const bool is_command = is_slot && heard.decision.id != d_format.idle() &&
+    const bool is_command = is_slot && heard.decision.id != format().idle() &&
                             d_input.seconds((heard.start + heard.end()) / 2) > d_published_seconds;
     received_command command{};
     if (is_command)
         command = { heard.decision.id, d_input.seconds(std::max(heard.start, 0.0)),
                     static_cast<float>(std::min(heard.decision.lead, most_confidence)),
-                    d_lock->snr_db() };
+                    d_lock->snr_db(), format().code().fingerprint() };
     d_rule.take({ heard.evidence, confirming, is_slot ? &heard.decision : nullptr,
-                  is_command ? &command : nullptr },
+                  is_command ? &command : nullptr, d_guard.is_sure() },
                 d_commands);
-    const bool is_idle = is_slot && heard.decision.id == d_format.idle();
+    const bool is_idle = is_slot && heard.decision.id == format().idle();
     if (is_idle && d_rule.is_surely_idle(heard.evidence, heard.decision))
         d_tally.note_read((heard.start + heard.end()) / 2);
 }
@@ -267,7 +310,7 @@ void sender_follower::rewind()
         d_input.clean_again(d_lock->clock().start());
         return;
     }
-    const double frame = d_format.frame_length() * d_input.period();
+    const double frame = format().frame_length() * d_input.period();
     const double oldest = static_cast<double>(d_input.end()) - d_input.canceller().window() - frame;
     d_search_from = std::max(oldest, d_confirmed_until - unconfirmed_header * d_input.period());
     d_input.clean_again(std::max(d_search_from, d_confirmed_until));

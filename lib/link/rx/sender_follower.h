@@ -2,11 +2,14 @@
 #pragma once
 
 #include "frame_lock.h"
+#include "known_codes.h"
+#include "link/rx/decide/identity_guard.h"
 #include "link/rx/decide/publishing_rule.h"
 #include "link/rx/sync/sender_identity.h"
 #include "receiver_input.h"
 #include "sender_state.h"
 
+#include <deque>
 #include <variant>
 
 namespace gr::uep {
@@ -21,8 +24,9 @@ struct link_traces {
 };
 
 /*!
- * What belongs to one sender with one codebook: the search for its headers, its lock with the clock
- * and the channel estimate, and the publishing of its commands. sender_state.h has the states.
+ * What belongs to one sender: the search for its headers, its lock with the clock and the channel
+ * estimate, and the publishing of its commands. sender_state.h has the states. The header that
+ * starts a lock says which codebook it reads by.
  *
  * The search rests while the lock is sure. When doubt comes, it starts from where the lock was last
  * confirmed, in the input's past, so resting loses nothing.
@@ -31,11 +35,13 @@ class sender_follower
 {
 public:
     //! With `look_back`, the slots before the first header are decoded too.
-    sender_follower(codebook::sptr code, receiver_input& input, bool look_back);
+    sender_follower(const std::vector<codebook::sptr>& codes,
+                    receiver_input& input,
+                    bool look_back);
     sender_follower(const sender_follower&) = delete;
     sender_follower& operator=(const sender_follower&) = delete;
 
-    const air_format& format() const { return d_format; }
+    const std::vector<air_format>& formats() const { return d_formats; }
     publishing_rule& rule() { return d_rule; }
     const publishing_rule& rule() const { return d_rule; }
     bool is_locked() const { return d_lock.has_value(); }
@@ -58,24 +64,34 @@ public:
     void report();
 
 private:
+    const air_format& format() const { return d_formats[d_code]; }
     void on(sender_event event);
     bool search(double to);
     void lock_on(const header_sighting& header);
+    bool may_look_back(const header_sighting& header, size_t slots_found) const;
+    bool guards_identity() const
+    {
+        return d_formats.size() > 1 || format().code().covers_meanings();
+    }
+    bool is_foreign(const segment& heard) const;
     bool confirms(const segment& heard);
     void read_segment();
     void judge(const segment& heard, bool confirming);
-    double slot_seconds() const { return d_format.code().length() / d_input.symbol_rate(); }
+    double slot_seconds() const { return format().code().length() / d_input.symbol_rate(); }
     bool count_slots(bool confirmed);
     void publish();
     void drop_waiting();
 
-    air_format d_format;
+    std::vector<air_format> d_formats;
+    std::vector<acquaintance> d_acquaintances;
+    size_t d_code = 0; //!< of the latest lock
     receiver_input& d_input;
     bool d_look_back; //!< until the first lock
     header_search d_search;
     sender_identity d_identity;
-    word_detector d_detector;
+    std::deque<word_detector> d_detectors; //!< one a codebook
     publishing_rule d_rule;
+    identity_guard d_guard;
     slot_tally d_tally;
 
     sender_state d_state = sender_state::searching;
@@ -87,7 +103,7 @@ private:
     double d_last_header = -INFINITY; //!< the start of the last header that the lock read
     double d_good_header = -INFINITY; //!< and of the last one that confirmed it
 
-    double d_sync_match = 0;                //!< of the last header's sync word, in nats
+    segment_evidence d_sync{};              //!< of the last header's sync word
     double d_published_seconds = -INFINITY; //!< the end of the last command that went out
     double d_wander =
         0; //!< the variance that the lamp's time gains in a symbol; it outlasts a lock

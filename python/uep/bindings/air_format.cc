@@ -18,6 +18,12 @@ void bind_air_format(py::module_& module)
     module.def("least_departure", &gaussian_departure, "false_budget"_a, "commands"_a,
                "The standard deviations from idle that the budget asks of a command.");
     module.def(
+        "link_id",
+        [](const codebook& code) {
+            return air_format::link_id(code.fingerprint(), air_format::idle_of(code));
+        },
+        "code"_a, "The bits by which a header says which codebook applies.");
+    module.def(
         "link_framing",
         [](const codebook::sptr& code) {
             const air_format format = interruptibly([&] { return air_format(code); });

@@ -2,6 +2,7 @@
 #include "common.h"
 
 #include "code/commands.h"
+#include "code/fingerprint.h"
 #include "code/layout.h"
 #include "code/name_index.h"
 #include "code/names.h"
@@ -275,6 +276,11 @@ void bind_codebook(py::module_& module)
     py::class_<codebook, codebook::sptr>(module, "Code",
                                          "The compiled base of Codebook and TagBch.")
         .def(py::init<const codebook&, const std::vector<double>&>(), "other"_a, "favours"_a)
+        .def(py::init([](const codebook& other, bool meanings) {
+                 return std::make_shared<codebook>(other, meanings ? fingerprint_scope::meanings
+                                                                   : fingerprint_scope::words);
+             }),
+             "other"_a, py::kw_only(), "meanings"_a)
         .def(py::init(&from_texts), "words"_a, "layout"_a)
         .def(py::init(&from_packed), "length"_a, "packed"_a, "layout"_a)
         .def(py::init(&baseline), "layout"_a, "corrects"_a, "length"_a, "optimal"_a)
@@ -288,6 +294,9 @@ void bind_codebook(py::module_& module)
         .def("_levels", &describe_levels)
         .def("_distance", &codebook::distance)
         .def("_fingerprint", &codebook::fingerprint)
+        .def("_covers_meanings", &codebook::covers_meanings)
+        .def("_has_names", &has_names)
+        .def("_hash_of_meanings", &hash_of_meanings)
         .def("_matches", &codebook::matches)
         .def("_read_command",
              [](const codebook& code, const std::string& line) {

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 
+#include "code/fingerprint.h"
+
 #include <gnuradio/uep/front_end.h>
 #include <gnuradio/uep/ids_to_commands.h>
 #include <gnuradio/uep/receiver.h>
@@ -12,6 +14,8 @@ namespace {
 //! pmt.to_python for what the receiver gives, at a twentieth of its cost.
 py::object plain_value(const pmt::pmt_t& item) // NOLINT(misc-no-recursion)
 {
+    if (pmt::is_null(item))
+        return py::none();
     if (pmt::is_symbol(item))
         return py::str(pmt::symbol_to_string(item));
     if (pmt::is_integer(item))
@@ -61,12 +65,19 @@ void bind_receiver(py::module_& module)
     module.attr("DEFAULT_LINK_CONFIDENCE") = default_link_confidence;
     module.attr("DEFAULT_FALSE_BUDGET") = default_false_budget;
     module.def("plain_value", &plain_value, "message"_a, "A receiver's message as a dictionary.");
+    using codes = std::vector<codebook::sptr>;
     block_class<receiver>(module, "receiver",
-                          "Photodiode samples in; messages out on 'commands', 'json' and 'status'.")
-        .def(py::init([](const codebook::sptr& code, double samp_rate, double symbol_rate,
-                         threshold least, double false_budget, bool look_back) {
-                 return receiver::make(code, samp_rate, symbol_rate,
-                                       { least.value_or(accept_all), false_budget, look_back });
+                          "Photodiode samples in; messages out on 'commands', 'json' and 'status'. "
+                          "`code` is a codebook, or a list of those that lamps may have.")
+        .def(py::init([](const std::variant<codebook::sptr, codes>& code, double samp_rate,
+                         double symbol_rate, threshold least, double false_budget, bool look_back) {
+                 const receiver_options options{ least.value_or(accept_all), false_budget,
+                                                 look_back };
+                 return std::visit(
+                     [&](const auto& given) {
+                         return receiver::make(given, samp_rate, symbol_rate, options);
+                     },
+                     code);
              }),
              "code"_a, "samp_rate"_a, "symbol_rate"_a, "min_confidence"_a = default_link_confidence,
              py::kw_only(), "false_budget"_a = default_false_budget, "look_back"_a = false)
@@ -74,17 +85,19 @@ void bind_receiver(py::module_& module)
             "status",
             [](const receiver& block) {
                 const link_status s = block.status();
+                const auto fingerprint =
+                    s.codebook ? std::optional(fingerprint_text(*s.codebook)) : std::nullopt;
                 py::list interferers;
                 for (const interferer& lamp : s.interferers)
                     interferers.append(
                         py::dict("frequency"_a = lamp.frequency, "amplitude"_a = lamp.amplitude));
-                return py::dict("state"_a = name_of(s.state), "time"_a = s.time,
-                                "snr_db"_a = s.snr_db, "swing"_a = s.swing, "isi"_a = s.isi,
-                                "clock_ppm"_a = s.clock_ppm, "input_mean"_a = s.input_mean,
-                                "input_level"_a = s.input_level, "clipping"_a = s.clipping,
-                                "interferers"_a = interferers, "slots"_a = s.slots,
-                                "unreadable"_a = s.unreadable, "counted_until"_a = s.counted_until,
-                                "jitter"_a = s.jitter);
+                return py::dict(
+                    "state"_a = name_of(s.state), "time"_a = s.time, "snr_db"_a = s.snr_db,
+                    "swing"_a = s.swing, "isi"_a = s.isi, "clock_ppm"_a = s.clock_ppm,
+                    "input_mean"_a = s.input_mean, "input_level"_a = s.input_level,
+                    "clipping"_a = s.clipping, "interferers"_a = interferers, "slots"_a = s.slots,
+                    "unreadable"_a = s.unreadable, "counted_until"_a = s.counted_until,
+                    "jitter"_a = s.jitter, "codebook"_a = fingerprint, "preset"_a = s.preset);
             },
             "The state (searching, locked or mismatch), the channel and the unreadable slots.")
         .def("cleaned_rate", &receiver::cleaned_rate, "The sample rate of the first stream output.")

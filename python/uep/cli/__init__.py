@@ -21,6 +21,7 @@ _MODULES = {
     "reproduce": "measuring",
     "design": "codebooks",
     "inspect": "codebooks",
+    "diff": "diffing",
     "export": "exporting",
     "simulate": "measuring",
     "plot": "measuring",
@@ -71,7 +72,7 @@ def _warn_of_repeats(name: str, *arguments: str) -> None:
             warnings.warn(f"{flag} was given {count} times; only the last counted", stacklevel=1)
 
 
-def _fail(message: object, status: int = 1) -> int:
+def _fail(message: object, status: int) -> int:
     print("gr_uep: " + " ".join(str(message).split()), file=sys.stderr)
     return status
 
@@ -98,8 +99,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     signal.signal(signal.SIGINT, _interrupt)
     signal.signal(signal.SIGTERM, _terminate)
     arguments = list(sys.argv[1:] if arguments is None else arguments) or ["--help"]
+    failed = 2 if arguments[0] == "diff" else 1  # its 1 means that the codebooks differ
     try:
-        cli.main(arguments, "gr_uep", standalone_mode=False)
+        status = cli.main(arguments, "gr_uep", standalone_mode=False)
         _warn_of_repeats(*arguments)
     except click.UsageError as error:
         command = error.ctx.command_path if error.ctx else "gr_uep"
@@ -107,12 +109,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except (click.Abort, KeyboardInterrupt):
         return _fail("interrupted", 128 + signal.SIGINT)
     except (ValueError, click.ClickException) as error:
-        return _fail(error)
+        return _fail(error, failed)
     except OSError as error:
         where = f"{os.fsdecode(error.filename)}: " if error.filename else ""
-        return _fail(f"{where}{error.strerror or error}")
+        return _fail(f"{where}{error.strerror or error}", failed)
     except ImportError as error:
-        return _fail(f"{error}; 'gr_uep doctor' says what to install")
+        return _fail(f"{error}; 'gr_uep doctor' says what to install", failed)
     except MemoryError:
-        return _fail("out of memory; ask for less, or allow more")
-    return 0
+        return _fail("out of memory; ask for less, or allow more", failed)
+    return int(status or 0)

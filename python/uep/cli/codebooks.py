@@ -3,13 +3,13 @@
 
 import json
 import math
-import os
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ..code.codebook import Codebook
+from ..code.codebook import FINGERPRINTS, Codebook
+from ..code.comparison import compare as compare_codebooks
 from ..code.link_hazards import describe_hazards, link_hazards
 from ..code.properties import inter_level_rules, runs, weights
 from ..design import DEFAULT_TIME_LIMIT
@@ -19,11 +19,10 @@ from ..design.explore import best_equal_protection
 from ..design.target_report import MOST_CHECKED_MESSAGES, target_report
 from ..design.union_bound import listed
 from ..errors import InputError
-from ..files.codebook_file import MOST_MEGABYTES
 from ..files.loading import load, path_of, presets
 from ..files.plots import check_plot_path, plot_distances
 from ..files.table import TABLE_SUFFIXES
-from ..files.text import check_not_input, check_writable, read_bytes, replacing
+from ..files.text import check_not_input, check_writable
 from .common import (
     FILE,
     STDOUT,
@@ -33,7 +32,14 @@ from .common import (
     warn_if_encoding_unused,
     warn_ignored,
 )
+from .diffing import comparison_text
+from .keeping import save_beside_the_old
 from .target_tables import target_tables
+
+_WORDS_ONLY = """\
+The fingerprint covers the words alone. A copy with other names, or its rows in another order, has
+the same one, so its lamps would be misread with no warning. To rule that out, convert it with
+'gr_uep export CODE --fingerprint meanings -o NEW.json', and give the receivers both."""
 
 check_option = click.option(
     "--check/--no-check",
@@ -69,6 +75,7 @@ def _report(code: Codebook) -> dict[str, Any]:
         "length": code.n,
         "messages": len(code),
         "fingerprint": code.fingerprint,
+        "covers_meanings": code.covers_meanings,
         "made": code.made or None,
         "levels": [
             {key: getattr(level, key) for key in ("name", "size", "first", "distance", "corrects")}
@@ -180,19 +187,6 @@ def _details(report: dict[str, Any]) -> str:
     return "\n".join(lines)
 
 
-def _keep_copy(path: Path, fingerprint: str) -> None:
-    """Lamps in the field still use the codebook that is about to be replaced."""
-    data = read_bytes(path, MOST_MEGABYTES)
-    copy = path.with_name(f"{path.stem}.{fingerprint}{path.suffix}")
-    number = 1
-    while os.path.lexists(copy):
-        number += 1
-        copy = path.with_name(f"{path.stem}.{fingerprint}-{number}{path.suffix}")
-    with replacing(copy) as scratch:
-        scratch.write_bytes(data)
-    click.echo(f"The codebook as it was is kept in {copy}", err=True)
-
-
 @click.command()
 @click.argument("spec", type=FILE)
 @click.option("-o", "--out", type=FILE, required=True, help="The codebook to write.")
@@ -201,6 +195,13 @@ def _keep_copy(path: Path, fingerprint: str) -> None:
     "--length", type=int, help="Bits a word. A table of commands needs this or --shortest."
 )
 @click.option("--seed", type=int, help="In place of the spec's seed.")
+@click.option("--weight", metavar="W", help="Ones a word: 22, or 22-23. In place of the spec's.")
+@click.option("--max-run", type=int, metavar="R", help="The longest run of equal bits. Likewise.")
+@click.option(
+    "--fingerprint",
+    type=click.Choice(FINGERPRINTS),
+    help="What it covers; words is the form of earlier releases. [default: meanings]",
+)
 @click.option("--shortest", is_flag=True, help="Find the shortest length that fits.")
 @click.option("--esn0", type=float, help="The Es/N0, in dB, at which error targets must be met.")
 @click.option("--effort", type=float, default=1.0, help="Scales the search for error targets.")
@@ -240,12 +241,12 @@ def design(
         code = design_codebook(
             spec, extend=deployed, progress=progress, encoding=encoding, **options
         )
-    if in_place and deployed is not None:
-        _keep_copy(out, deployed.fingerprint)
-    code.save(out)
+    save_beside_the_old(code, out, explain=not in_place)
     if not _has_targets(code):
         warn_ignored("--compare", "the spec has no error targets; 'inspect' compares radii")
     click.echo(_summary(_report(code) | _comparisons(code, compare and _has_targets(code), check)))
+    if deployed is not None:
+        click.echo(f"\nAgainst {extend}:\n\n{comparison_text(compare_codebooks(deployed, code))}")
 
 
 @click.command()
@@ -283,4 +284,8 @@ def inspect(
         click.echo(json.dumps(_for_json(report), indent=2))
     else:
         listing = [_listing(report["message_list"])] if messages else []
-        click.echo("\n\n".join([_summary(report), _details(report), *listing]))
+        is_exposed = (
+            codebook._has_names() and not codebook.covers_meanings and code not in presets()
+        )
+        notes = [_WORDS_ONLY] * is_exposed
+        click.echo("\n\n".join([_summary(report), _details(report), *notes, *listing]))

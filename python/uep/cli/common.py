@@ -38,23 +38,35 @@ _CODES = f"A preset ({', '.join(presets())}), a codebook file, or a CSV or .xlsx
 bare_code_option = click.option("--code", required=True, metavar="CODE", help=_CODES)
 
 
-def _with_encoded_code(command: Callable[..., None]) -> Callable[..., None]:
-    @wraps(command)
-    def with_code(code: str | None, encoding: str | None, **options: Any) -> None:
-        warn_if_encoding_unused(encoding, code and path_of(code))
-        command(code=code and with_encoding(code, encoding), **options)
-
-    return encoding_option(with_code)
-
-
 def code_option(command: Callable[..., None]) -> Callable[..., None]:
     """--code and its --encoding, which the command's `code` carries to load."""
-    return bare_code_option(_with_encoded_code(command))
+
+    @wraps(command)
+    def with_code(code: str, encoding: str | None, **options: Any) -> None:
+        warn_if_encoding_unused(encoding, path_of(code))
+        command(code=with_encoding(code, encoding), **options)
+
+    return bare_code_option(encoding_option(with_code))
 
 
-def optional_code_option(command: Callable[..., None]) -> Callable[..., None]:
-    option = click.option("--code", metavar="CODE", help=f"{_CODES} [default: try the presets]")
-    return option(_with_encoded_code(command))
+def codes_option(required: bool) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """The same for a receiver, which may hold several. The command gets `codes`."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def with_codes(codes: tuple[str, ...], encoding: str | None, **options: Any) -> None:
+            warn_if_encoding_unused(encoding, *map(path_of, codes))
+            command(codes=[with_encoding(code, encoding) for code in codes], **options)
+
+        text = f"{_CODES} Repeat it for lamps that differ." + " [default: the presets]" * (
+            not required
+        )
+        option = click.option(
+            "--code", "codes", multiple=True, required=required, metavar="CODE", help=text
+        )
+        return option(encoding_option(with_codes))
+
+    return decorate
 
 
 def warn_ignored(option: str, reason: str) -> None:

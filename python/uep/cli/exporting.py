@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from ..code.codebook import FINGERPRINTS
 from ..export import FORMATS, PREFIXED_FORMATS, format_of
 from ..export import export as export_codebook
 from ..export.sketch import sketch_files
@@ -20,16 +21,38 @@ from .common import FILE, encoding_option, warn_if_encoding_unused, warn_ignored
 )
 @click.option("-o", "--out", type=FILE, required=True, help="The file, or the sketch's folder.")
 @click.option("--prefix", default="uep", help="What the C header's names start with.")
+@click.option(
+    "--fingerprint",
+    type=click.Choice(FINGERPRINTS),
+    help="Change what it covers, and with it the link id. [default: as it is]",
+)
 @encoding_option
-def export(code: str, format_: str | None, out: Path, prefix: str, encoding: str | None) -> None:
+def export(
+    code: str,
+    format_: str | None,
+    out: Path,
+    prefix: str,
+    fingerprint: str | None,
+    encoding: str | None,
+) -> None:
     """Write CODE as a C header, an Arduino lamp, CSV, .npy or a codebook file."""
     format_ = format_ or format_of(out)
     for written in sketch_files(out, prefix) if format_ == "arduino" else [out]:
         check_not_input(written, path_of(code))
     warn_if_encoding_unused(encoding, path_of(code))
-    codebook = load(code, encoding)
+    codebook = loaded = load(code, encoding)
+    if fingerprint and (codebook := loaded.with_fingerprint(fingerprint)) is loaded:
+        warn_ignored(
+            "--fingerprint", "it is so already" if loaded._has_names() else "no message has a name"
+        )
     if format_ in PREFIXED_FORMATS:
         export_codebook(codebook, out, format_, prefix)
     else:
         warn_ignored("--prefix", f"it is for --format c and arduino, not {format_}")
         export_codebook(codebook, out, format_)
+    if codebook is not loaded:
+        click.echo(
+            f"The fingerprint is now {codebook.fingerprint}, not {loaded.fingerprint}. Lamps that "
+            f"have {code} are heard only by receivers that keep it too.",
+            err=True,
+        )

@@ -3,20 +3,22 @@
 
 import re
 import shlex
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import click
 
-from ..files.loading import load, path_of
+from ..code.codebook import Codebook
+from ..code.comparison import compare
+from ..errors import InputError
+from ..files.loading import load, path_of, presets
 from ..files.plots import check_plot_path
 from ..files.text import check_not_input
 from ..link.conditions import PLAIN_JITTER
 from ..link.devices import is_device
 from ..link.probe import (
     DEVICE_SECONDS,
-    USUAL_CODE,
     Finding,
     Hints,
     examine,
@@ -27,7 +29,7 @@ from ..link.probe.plot import plot_finding
 from ..link.probe.report import report
 from ..units import duration as duration_text
 from ..units import metric
-from .common import FILE, STDOUT, optional_code_option
+from .common import FILE, STDOUT, codes_option
 from .link import (
     RATES,
     Hertz,
@@ -79,13 +81,31 @@ def settings_of(found: Finding, target: str) -> list[str]:
     return [word for name, value in settings.items() for word in _flag(name, value)]
 
 
-def rx_command(found: Finding, code: str, target: str) -> str | None:
+def names_by_fingerprint(codes: Sequence[Codebook], sources: Sequence[str]) -> dict[str, str]:
+    """Refuses two that a header cannot tell apart, by their names and before a device is opened."""
+    first: dict[str, tuple[Codebook, str]] = {}
+    for code, source in zip(codes, sources, strict=True):
+        twin, name = first.setdefault(code.fingerprint, (code, str(source)))
+        if twin is not code and compare(twin, code).new_receiver.verdict in ("misreads", "partly"):
+            raise InputError(
+                f"{name} and {source} share a link id but differ in meaning, so no header can say "
+                "which applies; 'gr_uep diff' shows how, and what to do"
+            )
+    return {fingerprint: name for fingerprint, (_, name) in first.items()}
+
+
+def rx_command(found: Finding, codes: Sequence[str], target: str) -> str | None:
     """None if the codebook is not known."""
-    if not (name := code if found.is_ours else found.owner):
+    if not (names := codes if found.is_ours else [found.owner] * bool(found.owner)):
         return None
     given = click.get_current_context().params
     kept = (_flag(key, given[key] or None if key == "freq" else given[key]) for key in _PASSED_ON)
-    words = ["gr_uep", "rx", "--code", str(name), *settings_of(found, target)]
+    words = [
+        "gr_uep",
+        "rx",
+        *(word for name in names for word in _flag("code", name)),
+        *settings_of(found, target),
+    ]
     return shlex.join([*words, *(word for flag in kept for word in flag), "--from", target])
 
 
@@ -100,12 +120,12 @@ def _input_text(facts: dict[str, Any]) -> str:
     return ", ".join(filter(None, words))
 
 
-def _lamp_rows(facts: dict[str, Any], code: str | None) -> Iterator[tuple[str, str]]:
+def _lamp_rows(facts: dict[str, Any], code: str) -> Iterator[tuple[str, str]]:
     on = [f"channel {facts['channel']}"] * (facts["channels"] > 1 and facts["channel"] is not None)
     parts = {"i": ["on I"], "q": ["on Q"], "envelope": ["a tone at the centre"], None: []}
     inverted = ["inverted"] * bool(facts["inverted"])
     yield "lamp", ", ".join(["found", *on, *parts[facts["part"]], *inverted])
-    theirs = facts["codebook"] or "unknown"
+    theirs = ", ".join(facts["codebooks"]) or "unknown"
     yield "codebook", theirs if facts["codebook_matches"] or not code else f"{theirs}, not {code}"
     error = facts["clock_ppm"]
     sense = "" if not error else " slow" if error > 0 else " fast"
@@ -126,7 +146,7 @@ def _lamp_rows(facts: dict[str, Any], code: str | None) -> Iterator[tuple[str, s
     yield "commands", f"{sum(facts['commands'].values())}: {shown}" if names else "none, just idle"
 
 
-def _rows(facts: dict[str, Any], code: str | None) -> Iterator[tuple[str, str]]:
+def _rows(facts: dict[str, Any], code: str) -> Iterator[tuple[str, str]]:
     yield "input", _input_text(facts)
     yield from (("reading", note) for note in facts["notes"])
     yield from _lamp_rows(facts, code) if facts["found"] else [("lamp", "none found")]
@@ -142,7 +162,7 @@ def _rows(facts: dict[str, Any], code: str | None) -> Iterator[tuple[str, str]]:
 
 
 @click.command()
-@optional_code_option
+@codes_option(required=False)
 @input_options
 @click.option(
     "--symbol-rate", type=Hertz(*RATES, "auto"), help="What the lamp should have. [default: auto]"
@@ -157,7 +177,7 @@ def _rows(facts: dict[str, Any], code: str | None) -> Iterator[tuple[str, str]]:
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON object.")
 @click.option("-o", "--plot", type=FILE, help="Draw the waveform, the spectrum and the eye.")
 def probe(
-    code: str | None,
+    codes: list[str],
     target: str,
     duration: float | None,
     as_json: bool,
@@ -166,25 +186,26 @@ def probe(
 ) -> None:
     """Say what a recording or a device holds, and how to receive it."""
     tuning, format = tuning_of(target, options), options.pop("format")
-    tried = code or USUAL_CODE
+    tried = codes or presets()
     for output in (STDOUT, plot):
-        check_not_input(output, path_of(tried), *files_read(target))
+        check_not_input(output, *map(path_of, tried), *files_read(target))
     if plot:
         check_plot_path(plot)
-    codebook = load(tried)
+    codebooks = list(map(load, tried))
+    names = names_by_fingerprint(codebooks, tried)
     recording = recording_of(target, format, options)
     rate = options.pop("symbol_rate")
     hints = Hints(symbol_rate=None if rate == "auto" else rate, **options)
     with own_stdout(target) as results:
         recording = recording or record(target, hints, tuning, duration or DEVICE_SECONDS)
-        found = with_input_measured(examine(codebook, recording, hints, duration, not format))
-        facts = report(found, hints, code and str(code))
+        found = with_input_measured(examine(codebooks, recording, hints, duration, not format))
+        facts = report(found, hints, names, bool(codes))
         facts["format"] = None if is_device(target) else facts["format"]
-        facts["command"] = rx_command(found, tried, target)
+        facts["command"] = rx_command(found, codes or facts["codebooks"], target)
         if as_json:
             print(json_line(facts), file=results)
         else:
-            lines = [f"{name:<13}{text}" for name, text in _rows(facts, code)]
+            lines = [f"{name:<13}{text}" for name, text in _rows(facts, " or ".join(codes))]
             for line in lines + (["", facts["command"]] if facts["command"] else []):
                 print(re.sub("[\0-\x1f\x7f-\x9f]", " ", line), file=results)
         results.flush()

@@ -1,61 +1,43 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """rx."""
 
-import math
 import time
 import warnings
 from contextlib import nullcontext, suppress
 from dataclasses import replace
 from statistics import median
-from typing import Any, TextIO
+from typing import Any
 
 import click
 
 from ..code.codebook import Codebook
-from ..errors import InputError, warn_once_more
+from ..errors import InputError
 from ..files.loading import load, path_of
 from ..files.text import check_not_input
-from ..link.branches import Event
-from ..link.conditions import Conditions
+from ..link.conditions import Conditions, mismatch_advice
 from ..link.devices import Tuning
 from ..link.probe import DEVICE_SECONDS, Finding, Hints, examine, record
-from ..link.receiving import Events, Listener
+from ..link.receiving import Listener
 from ..recordings.formats import FORMATS
 from ..recordings.samples import Recording
 from ..recordings.sound import as_iq
 from ..uep_python import DEFAULT_FALSE_BUDGET, DEFAULT_LINK_CONFIDENCE
 from ..units import metric
-from .common import STDOUT, code_option, warn_ignored
+from .common import STDOUT, codes_option, warn_ignored
 from .link import (
     RATES,
     Hertz,
     files_read,
     input_options,
-    json_line,
     link_options,
     own_stdout,
     recording_of,
     tuning_of,
 )
-from .probing import rx_command, settings_of
+from .probing import names_by_fingerprint, rx_command, settings_of
+from .rx_output import Printer
 
 _WEAK_DB = 3.0  # Es/N0; a tone that is taken for baseband can give a lock below this
-_QUIET_SECONDS = 10.0  # between two warnings of unreadable slots
-
-
-def _status_text(status: Event) -> str:
-    text = f"{status['time']:.3f} s: {status['state']}"
-    if status["state"] != "locked":
-        return text
-    where = status["branch"] and f" on {status['branch']}"
-    return f"{text}{where}, Es/N0 {status['snr_db']:.1f} dB"
-
-
-def _command_json(command: Event) -> str:
-    rounding = {"time": 9, "confidence": 1, "snr_db": 1}
-    keys = ("time", "id", "message", "value", "level", "level_index", "confidence", "snr_db")
-    fields = {key: command[key] for key in keys if key in command}
-    return json_line(fields | {key: round(fields[key], n) for key, n in rounding.items()})
 
 
 def _warn_of_unused(hints: Hints, recording: Recording | None, target: str) -> None:
@@ -79,48 +61,26 @@ def _say_what_was_taken(recording: Recording, given: float | None) -> None:
     click.echo(f"{recording.name}: {'; '.join(notes)}", err=True)
 
 
-def _print_events(events: Events, results: TextIO, seen: set[str], conditions: Conditions) -> None:
-    shown: tuple[str, str | None] = ("searching", None)
-    told, told_at = 0, -math.inf
-    try:
-        for event in events:
-            if "state" not in event:
-                print(_command_json(event), file=results, flush=True)
-                continue
-            conditions.note(event)
-            state = event["state"]
-            if (now := (state, event["branch"] if state == "locked" else None)) != shown:
-                shown = now
-                seen.add(state)
-                click.echo(_status_text(event), err=True)
-            if conditions.unreadable > told and time.monotonic() > told_at + _QUIET_SECONDS:
-                told, told_at = conditions.unreadable, time.monotonic()
-                warn_once_more(f"{event['time']:.3f} s: unreadable so far: {conditions.losses()}")
-    finally:
-        events.close()
-        if conditions.unreadable:
-            total = f"{conditions.losses()} were unreadable, and any commands in them are lost"
-            warnings.warn("; ".join([total, *conditions.causes_of_loss()]), stacklevel=1)
-
-
 def _find_on_device(
-    code: Codebook, target: str, hints: Hints, tuning: Tuning, seconds: float | None
+    codes: list[Codebook], target: str, hints: Hints, tuning: Tuning, seconds: float | None
 ) -> Finding:
     """Listens and searches by turns, for about `seconds` or until there is a lamp."""
     began, turn = time.monotonic(), min(DEVICE_SECONDS, seconds or DEVICE_SECONDS)
     click.echo("searching for a lamp; commands are not received until it is found", err=True)
     while True:
-        found = examine(code, record(target, hints, tuning, turn), hints)
+        found = examine(codes, record(target, hints, tuning, turn), hints)
         if found.symbol_rate or (seconds is not None and time.monotonic() - began >= seconds):
             return found
 
 
-def _adopt(found: Finding, listener: Listener, code: str) -> tuple[Listener, Recording, int | None]:
+def _adopt(
+    found: Finding, listener: Listener, names: dict[str, str]
+) -> tuple[Listener, Recording, int | None]:
     """The settings, the reading and the channel that the search has found."""
     if not found.symbol_rate:
         raise InputError("no signal was found at any symbol rate; 'gr_uep probe' says more")
     if not found.is_ours:
-        raise _other_codebook(code, found.owner)
+        raise InputError(mismatch_advice(found.mismatch, listener.codes, names))
     tuned, branch = found.listener, found.branch
     offset = tuned.max_offset if listener.max_offset is None else listener.max_offset
     listener = replace(listener, symbol_rate=tuned.symbol_rate, subcarrier=tuned.subcarrier)
@@ -130,25 +90,22 @@ def _adopt(found: Finding, listener: Listener, code: str) -> tuple[Listener, Rec
     return listener, as_iq(reading) if branch.channel is None else reading, branch.channel
 
 
-def _other_codebook(code: str, owner: str | None = None) -> InputError:
-    remedy = f"give --code {owner}" if owner else "load the sender's"
-    return InputError(f"the sender uses a different codebook than {code}; {remedy}")
-
-
 def _hint(
-    code: Codebook, recording: Recording | None, hints: Hints, seconds: float | None
+    codes: list[Codebook], recording: Recording | None, hints: Hints, seconds: float | None
 ) -> Finding | None:
     """A lamp that other settings would receive."""
     if recording:
         with suppress(InputError), warnings.catch_warnings():
             warnings.simplefilter("ignore")  # the first reading has given them
-            found = examine(code, recording, hints, seconds, briefly=True)
+            found = examine(codes, recording, hints, seconds, briefly=True)
             return found if found.symbol_rate else None
     return None
 
 
-def _advise(hint: Finding | None, conditions: Conditions, code: str, target: str) -> None:
-    command = hint and rx_command(hint, code, target)
+def _advise(
+    hint: Finding | None, conditions: Conditions, names: dict[str, str], target: str
+) -> None:
+    command = hint and rx_command(hint, [*names.values()], target)
     if conditions.locks:
         snrs = [status["snr_db"] for status in hint.locked] if hint else []
         better = snrs and median(snrs) > conditions.snr_db + _WEAK_DB
@@ -156,7 +113,8 @@ def _advise(hint: Finding | None, conditions: Conditions, code: str, target: str
         trouble = f"the signal was weak, at {conditions.snr_db:.1f} dB, so commands may be lost"
     elif hint and not command:
         rate = metric(hint.listener.symbol_rate)
-        raise InputError(f"{_other_codebook(code)}, and give --symbol-rate {rate}")
+        other = mismatch_advice(hint.mismatch, hint.listener.codes, names)
+        raise InputError(f"{other}, and give --symbol-rate {rate}")
     elif hint:
         doubts = hint.reading.notes if FORMATS[hint.reading.format].is_raw else ()
         trouble, advice = "no signal was found with these settings", [*doubts, f"try: {command}"]
@@ -167,7 +125,7 @@ def _advise(hint: Finding | None, conditions: Conditions, code: str, target: str
 
 
 @click.command()
-@code_option
+@codes_option(required=True)
 @click.option(
     "--symbol-rate",
     type=Hertz(*RATES, "auto"),
@@ -195,33 +153,36 @@ def _advise(hint: Finding | None, conditions: Conditions, code: str, target: str
 @click.option(
     "--duration", type=click.FloatRange(0, 1e9), metavar="SECONDS", help="Stop after so long."
 )
-def rx(code: str, target: str, channel: int | None, duration: float | None, **options: Any) -> None:
+def rx(
+    codes: list[str], target: str, channel: int | None, duration: float | None, **options: Any
+) -> None:
     """Print one JSON object for each command received."""
     tuning, format = tuning_of(target, options), options.pop("format")
-    check_not_input(STDOUT, path_of(code), *files_read(target))
-    codebook, forced = load(code), options["force_samp_rate"]
+    check_not_input(STDOUT, *map(path_of, codes), *files_read(target))
+    codebooks, forced = list(map(load, codes)), options["force_samp_rate"]
+    names = names_by_fingerprint(codebooks, codes)
     recording = recording_of(target, format, options)
     options["samp_rate"] = None if forced and recording else options["samp_rate"]
     if recording and recording.notes:
         _say_what_was_taken(recording, forced or options["samp_rate"])
     rate = None if options["symbol_rate"] == "auto" else options["symbol_rate"]
-    listener = Listener(codebook, tuning=tuning, **options | {"symbol_rate": rate or 1.0})
+    listener = Listener(codebooks, tuning=tuning, **options | {"symbol_rate": rate or 1.0})
     hints = Hints(listener.samp_rate, rate, listener.subcarrier, channel, listener.part)
     if rate:
         _warn_of_unused(hints, recording, target)
 
-    seen: set[str] = set()
-    conditions = Conditions()
+    printer = Printer(listener.codes, names)
+    conditions = printer.conditions
     with own_stdout(target) as results, nullcontext() if recording else suppress(KeyboardInterrupt):
         if not rate:
             if recording:
                 recording.rate_needed(hints.samp_rate)
             found = (
-                examine(codebook, recording, hints, duration, any_format=not format)
+                examine(codebooks, recording, hints, duration, any_format=not format)
                 if recording
-                else _find_on_device(codebook, target, hints, tuning, duration)
+                else _find_on_device(codebooks, target, hints, tuning, duration)
             )
-            listener, reading, channel = _adopt(found, listener, code)
+            listener, reading, channel = _adopt(found, listener, names)
             recording = recording and reading
             click.echo(f"found a lamp: {' '.join(settings_of(found, target))}", err=True)
         events = (
@@ -229,10 +190,10 @@ def rx(code: str, target: str, channel: int | None, duration: float | None, **op
             if recording
             else listener.from_device(target, duration, channel)
         )
-        _print_events(events, results, seen, conditions)
-    if "mismatch" in seen and not conditions.locks:
-        raise _other_codebook(code)
+        printer.print(events, results)
+    if printer.mismatch and not conditions.locks:
+        raise InputError(mismatch_advice(printer.mismatch, listener.codes, names))
     if not conditions.locks or conditions.snr_db < _WEAK_DB:
         with own_stdout("-"):
-            hint = _hint(codebook, recording, replace(hints, channel=None, part=None), duration)
-        _advise(hint, conditions, code, target)
+            hint = _hint(codebooks, recording, replace(hints, channel=None, part=None), duration)
+        _advise(hint, conditions, names, target)

@@ -21,6 +21,7 @@ from .values import Entry, MessageNames, ValueRange, entries_of
 
 Packed = NDArray[np.uint64]
 """Words as an array of shape (words, limbs), least significant limb first."""
+FINGERPRINTS = ("meanings", "words")
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,7 +81,8 @@ class Codebook(native.Code):
         return f"{self._KIND}, {len(self)} x {self.n} bits"
 
     def __reduce__(self) -> tuple[Callable[..., "Codebook"], tuple[Any, ...], dict[str, Any]]:
-        return Codebook, (self.n, self.packed(), self.layout()), self._history()
+        make = _covering_meanings if self.covers_meanings else Codebook
+        return make, (self.n, self.packed(), self.layout()), self._history()
 
     def _history(self) -> dict[str, Any]:
         return {"promise": self.promise, "made": self.made, "_targets": self._targets}
@@ -124,8 +126,30 @@ class Codebook(native.Code):
 
     @property
     def fingerprint(self) -> str:
-        """A hash of the length, the level sizes and the words in order; not of names or favours."""
+        """A hash of the words and, if `covers_meanings`, of what they mean. Never of favours."""
         return f"{self._fingerprint():016x}"
+
+    @property
+    def covers_meanings(self) -> bool:
+        """Whether the fingerprint covers each word's name, value and level, as in a new design."""
+        return self._covers_meanings()
+
+    def with_fingerprint(self, covering: str) -> "Codebook":
+        """The same codebook with a fingerprint of its "meanings", or of its "words" alone.
+
+        The link id follows the fingerprint, so lamps with one are not heard with the other. A
+        codebook with no names has only the fingerprint of its words.
+        """
+        if covering not in FINGERPRINTS:
+            raise InputError(f"a fingerprint covers meanings or words, not {brief(covering)}")
+        code = Codebook(self, meanings=covering == "meanings")
+        vars(code).update(self._history())
+        return self if code.fingerprint == self.fingerprint else code
+
+    def level_of(self, message: int) -> Level:
+        """The level of an id."""
+        self._check_id(id_ := operator.index(message))
+        return next(level for level in reversed(self.levels) if level.first <= id_)
 
     def layout(self) -> list[LevelLayout]:
         """Each level's name, size and message names, with its favour as an attribute."""
@@ -186,7 +210,7 @@ class Codebook(native.Code):
         """The name of an id: "brake", "speed_limit 50", or for an unnamed message "A.3"."""
         if self.value_of(id_ := operator.index(message)) is None:
             return self._name_of(id_)
-        level = next(level for level in reversed(self.levels) if level.first <= id_)
+        level = self.level_of(id_)
         return level.messages[id_ - level.first]
 
     def command_of(self, message: int) -> str:
@@ -264,3 +288,8 @@ class Codebook(native.Code):
             samples = np.require(frames, np.float32, ["C", "A"])
         least = rejection_threshold(min_confidence)
         return Decoded(*self._decode_soft(samples, isi, edge, least, llr))
+
+
+def _covering_meanings(length: int, packed: Packed, layout: list[LevelLayout]) -> Codebook:
+    """Pickles name this function."""
+    return Codebook(Codebook(length, packed, layout), meanings=True)

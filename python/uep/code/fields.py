@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 from ..errors import InputError, brief, folded, suggestion
-from ..uep_python import MAX_MESSAGES, VALUE_DIGITS
+from ..uep_python import MAX_LENGTH, MAX_MESSAGES, VALUE_DIGITS
 from .spec import Rates, Targets
 from .values import Entry, MessageNames, ValuedName, ValueRange, message_names
 
@@ -34,6 +34,20 @@ def whole_number(value: object, what: str, low: int, high: int) -> int:
     if not low <= number <= high:
         raise InputError(f"{what} must be from {low} to the limit of {high}, not {brief(number)}")
     return number
+
+
+def weight_range(given: object, what: str = "weight") -> tuple[int, int]:
+    """From one number, a pair, or text such as 22-23."""
+    ends = list(given) if isinstance(given, list | tuple) else [given]
+    pair = r"\[?(\d+) *(?:[-\u2013:,;]|\.\.|to| ) *([1-9]\d*)]?"
+    if isinstance(given, str) and (found := re.fullmatch(pair, given.strip()[:99])):
+        ends = [*found.groups()]
+    if len(ends) not in (1, 2):
+        raise InputError(f"{what} must be one number or a pair [least, most]")
+    low, high = (whole_number(end, what, 0, MAX_LENGTH) for end in (ends[0], ends[-1]))
+    if low > high:
+        raise InputError(f"{what} [{low}, {high}] is backward; put the least first")
+    return low, high
 
 
 def decimal_number(value: object, percent: bool = False) -> Decimal | None:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from itertools import pairwise
 
-from ..code.codebook import Codebook
+from ..code.codebook import FINGERPRINTS, Codebook
 from ..code.link_hazards import LinkHazards
 from ..code.spec import Spec
 from ..errors import ImpossibleSpecError, InputError, brief
@@ -18,7 +18,7 @@ from ..files.table import TABLE_SUFFIXES
 from ..uep_python import MAX_LENGTH, describe_impassable
 from .attempt import METHODS, Designer, OutOfTimeError, suits_local_search
 from .bounds import broken_bound
-from .deployed import extension_of
+from .deployed import as_successor, extension_of
 from .explore import Found, nearer, shortest_fit, stronger
 from .link_fit import fit_for_link
 from .shaping import Shaper
@@ -172,12 +172,18 @@ def design(
     encoding: str | None = None,
     esn0: float | None = None,
     effort: float = 1.0,
+    weight: int | tuple[int, int] | None = None,
+    max_run: int | None = None,
+    fingerprint: str | None = None,
 ) -> Codebook:
     """A codebook that meets the spec, verified by measurement. The same call gives the same words.
 
-    `spec` is a YAML file, a CSV of commands or a dict; `length` and `seed` override its own.
-    `shortest` looks for the least length, up to `length`. `spend_spare` raises the levels' radii,
-    the most important first. `extend` keeps a deployed codebook's words and names.
+    `spec` is a YAML file, a CSV of commands or a dict; `length`, `seed`, `weight` and `max_run`
+    override its own. `shortest` looks for the least length, up to `length`. `spend_spare` raises
+    the levels' radii, the most important first. `extend` keeps the deployed words and names.
+
+    The fingerprint covers what each word means. `fingerprint="words"` gives the form that earlier
+    releases designed, for lamps that have it.
 
     A spec with error targets gets the words and favours that meet them at the least Es/N0 found.
     That must be at most `esn0` (dB), which `shortest` then needs; `effort` scales the search.
@@ -188,12 +194,16 @@ def design(
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {brief(method)}")
     if not time_limit > 0:
         raise InputError(f"the time limit must be above zero, not {time_limit}")
+    if fingerprint not in (None, *FINGERPRINTS):
+        raise InputError(f"a fingerprint covers meanings or words, not {brief(fingerprint)}")
     if shortest and extend is not None:
         raise InputError("a deployed codebook's length is fixed, so it cannot be the shortest")
     replaced = length is None and (shortest or extend is not None)
     if replaced:
         length = MAX_LENGTH if extend is None else extend.n
-    wanted = read_spec(spec, encoding=encoding, length=length, seed=seed)
+    wanted = read_spec(
+        spec, encoding=encoding, length=length, seed=seed, weight=weight, max_run=max_run
+    )
     if extend is not None:
         wanted = extension_of(extend, wanted)
     _check_target_options(wanted, shortest, spend_spare, esn0, effort)
@@ -219,4 +229,6 @@ def design(
         warnings.warn(f"the spec's length of {stated} is replaced by {code.n}, {why}", stacklevel=2)
     if hazards.impassable:
         warnings.warn(describe_impassable(code, hazards.impassable), stacklevel=2)
-    return code
+    if extend is not None:
+        return as_successor(extend, code, fingerprint)
+    return code.with_fingerprint(fingerprint or "meanings")

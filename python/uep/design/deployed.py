@@ -3,19 +3,22 @@
 
 import warnings
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from ..code.codebook import Codebook, Packed
+from ..code.comparison import compare, is_named
+from ..code.levels import Level
 from ..code.properties import broken_promise
 from ..code.spec import LevelSpec, Spec
-from ..errors import InputError, ambiguity, brief, suggestion
+from ..errors import InputError, ambiguity, brief, listing, suggestion
 from ..files.spec_file import read_spec
 from ..uep_python import default_message_name, matching_names
 
 
-def _respells(name: str, deployed: Codebook, unlisted: set[str]) -> bool:
-    """Whether the name is another spelling of a deployed one that the spec does not also list."""
+def _respelt(name: str, deployed: Codebook, unlisted: set[str]) -> list[str]:
+    """The deployed name, if any, that this is another spelling of and the spec does not list."""
     meanings = [
         old for old in map(deployed.name_of, deployed.ids_matching(name)) if old in unlisted
     ]
@@ -26,7 +29,7 @@ def _respells(name: str, deployed: Codebook, unlisted: set[str]) -> bool:
             f"{brief(name)} is taken for the deployed message {brief(old)}; list both to have two",
             stacklevel=2,
         )
-    return bool(meanings)
+    return meanings
 
 
 def _with_deployed_level_names(deployed: Codebook, spec: Spec) -> Spec:
@@ -44,6 +47,28 @@ def _with_deployed_level_names(deployed: Codebook, spec: Spec) -> Spec:
     return replace(spec, levels=tuple(levels))
 
 
+def _refuse_moves(deployed: Codebook, spec: Spec) -> None:
+    homes = {name: level.name for level in deployed.levels for name in level.messages}
+    for level in spec.levels:
+        for name in level.messages:
+            if homes.get(name, level.name) != level.name:
+                raise InputError(
+                    f"{brief(name)} is deployed in level {homes[name]}, and --extend cannot move "
+                    f"it to {level.name}; design without --extend, and give the receivers both "
+                    "codebooks"
+                )
+
+
+def _warn_of_kept(deployed: Codebook, level: Level, unlisted: set[str]) -> None:
+    named = enumerate(level.messages, level.first)
+    if kept := [name for id_, name in named if name in unlisted and is_named(deployed, id_)]:
+        warnings.warn(
+            f"level {level.name} keeps {listing(kept)}, which the spec no longer lists; to remove "
+            "or rename a command, design anew without --extend",
+            stacklevel=2,
+        )
+
+
 def _grown(level: LevelSpec, deployed: Codebook) -> LevelSpec:
     old = next((old for old in deployed.levels if old.name == level.name), None)
     if old is None:
@@ -51,7 +76,10 @@ def _grown(level: LevelSpec, deployed: Codebook) -> LevelSpec:
     names = [deployed.name_of(id_) for id_ in range(old.first, old.first + old.size)]
     taken = set(names)
     unlisted = taken.difference(level.messages)
-    new = [n for n in level.messages if n not in taken and not _respells(n, deployed, unlisted)]
+    respelt = {n: _respelt(n, deployed, unlisted) for n in level.messages if n not in taken}
+    new = [name for name, meanings in respelt.items() if not meanings]
+    if level.messages:  # a bare size removes nothing
+        _warn_of_kept(deployed, old, unlisted.difference(*respelt.values()))
     # New names take unnamed words just as far as that keeps the level to the spec's size.
     reserved = [
         at
@@ -83,11 +111,44 @@ def extension_of(deployed: Codebook, spec: Spec) -> Spec:
     if spec.length != deployed.n:
         raise InputError(f"the deployed words have length {deployed.n}, not {spec.length}")
     spec = _with_deployed_level_names(deployed, spec)
+    _refuse_moves(deployed, spec)
     by_name = {level.name: level for level in spec.levels}
     as_is = tuple(replace(by_name[old.name], size=old.size) for old in deployed.levels)
     if problem := broken_promise(deployed, replace(spec, levels=as_is)):
         raise InputError(f"the deployed words, which cannot change, miss the spec: {problem}")
     return read_spec(replace(spec, levels=tuple(_grown(v, deployed) for v in spec.levels)))
+
+
+def _history(deployed: Codebook, code: Codebook) -> dict[str, Any] | None:
+    """The search's label is true of just the words that it added."""
+    if not (added := len(code) - len(deployed)):
+        return deployed.made
+    made = dict(deployed.made or {"method": "given", "detail": "imported words"})
+    step = f"{added} added by {(code.made or {}).get('detail', 'search')}"
+    return made | {"extended": f"{made['extended']}; {step}" if "extended" in made else step}
+
+
+def as_successor(deployed: Codebook, code: Codebook, fingerprint: str | None) -> Codebook:
+    """The extended codebook as it is to be saved, with a warning of each harm."""
+    code.made = _history(deployed, code)
+    has_same_words = code.fingerprint == deployed.with_fingerprint("words").fingerprint
+    stays = has_same_words and not deployed.covers_meanings
+    code = code.with_fingerprint(fingerprint or ("words" if stays else "meanings"))
+    found = compare(deployed, code)
+    for loss in found.losses:
+        warnings.warn(
+            f"level {loss.name} now corrects {loss.new} errors, where it corrected {loss.old}; to "
+            f"keep that, ask for 'corrects: {loss.old}', or design anew",
+            stacklevel=3,
+        )
+    if found.old_receiver.verdict == "partly":
+        warnings.warn(
+            f"naming {listing([*found.old_receiver.heard_as])} keeps the fingerprint, so someone "
+            "else could give the same word another name, and no receiver could tell; "
+            "--fingerprint meanings rules that out",
+            stacklevel=3,
+        )
+    return code
 
 
 def fixed_words(deployed: Codebook | None, spec: Spec) -> list[Packed]:

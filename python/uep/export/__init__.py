@@ -33,7 +33,9 @@ def _csv(code: Codebook) -> str:
         "id": range(len(code)),
         "level": by_level(as_exact_cell(level.name) for level in code.levels),
         "message": (as_exact_cell(code.command_of(id_)) for id_ in range(len(code))),
-        CODEWORD_COLUMNS[2 if added else 1]: chain.from_iterable(code.words()),
+        CODEWORD_COLUMNS[3 if code.covers_meanings else 2 if added else 1]: chain.from_iterable(
+            code.words()
+        ),
         **added,
     }
     # Levels such as "a" and "A" need their index, or they would be read as one.

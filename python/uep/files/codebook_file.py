@@ -30,8 +30,8 @@ from .table import Row, Table, read_table
 from .text import PathLike, write_text
 
 FORMAT = "gr-uep-codebook"
-VERSION = 2
-CODEWORD_COLUMNS = {1: "codeword", 2: "codeword_v2"}
+VERSION = 3
+CODEWORD_COLUMNS = {1: "codeword", 2: "codeword_v2", 3: "codeword_v3"}
 """By version. A reader passes over columns that it does not know, but stops at a missing one."""
 MOST_MEGABYTES = 512
 _MOST_SPELT_OUT = 4096  # words of a level in version 2; nobody reads more, and they make it large
@@ -51,10 +51,13 @@ class StoredCodebook:
     promise: Spec | None = None
     made: dict[str, Any] = field(default_factory=dict)
     targets: Targets | None = None
+    covers_meanings: bool = False
 
     @property
     def version(self) -> int:
         """The oldest that can hold it."""
+        if self.covers_meanings:
+            return 3
         return (
             2 if any(v.favour or isinstance(v.messages, MessageNames) for v in self.levels) else 1
         )
@@ -69,13 +72,14 @@ def _level_keys(level: StoredLevel, version: int) -> dict[str, Any]:
     return {key: value for key, value in keys.items() if value}
 
 
-def save(code: Codebook, path: PathLike) -> None:
-    """Writes the codebook as JSON, whole or not at all."""
+def json_text(code: Codebook) -> str:
     levels = [
         StoredLevel(level.name, words, level.messages, level.favour)
         for level, words in zip(code.levels, code.words(), strict=True)
     ]
-    stored = StoredCodebook(levels, code.promise, code.made or {}, code.targets)
+    stored = StoredCodebook(
+        levels, code.promise, code.made or {}, code.targets, code.covers_meanings
+    )
     document = {
         "format": FORMAT,
         "version": stored.version,
@@ -87,7 +91,12 @@ def save(code: Codebook, path: PathLike) -> None:
         "levels": [_level_keys(level, stored.version) for level in stored.levels],
     }
     kept = {key: value for key, value in document.items() if value}
-    write_text(path, json.dumps(kept, indent=1, ensure_ascii=False) + "\n")
+    return json.dumps(kept, indent=1, ensure_ascii=False) + "\n"
+
+
+def save(code: Codebook, path: PathLike) -> None:
+    """Writes the codebook as JSON, whole or not at all."""
+    write_text(path, json_text(code))
 
 
 def _refuse_near_misses(keys: dict[str, Any], wanted: tuple[str, ...]) -> None:
@@ -146,7 +155,7 @@ def parse_json(text: str) -> StoredCodebook:
     if version > VERSION:
         raise InputError(f"format version {version} is newer than {VERSION}; upgrade gr-uep")
     length = whole_number(document.get("length"), "length", 1, MAX_LENGTH)
-    stored, room = StoredCodebook([]), MAX_MESSAGES
+    stored, room = StoredCodebook([], covers_meanings=version >= 3), MAX_MESSAGES
     for number, level in enumerate(a_list(document.get("levels"), "levels"), 1):
         stored.levels.append(_json_level(number, level, length, room))
         room -= len(stored.levels[-1].words)
@@ -217,7 +226,8 @@ def _level_of(line: int, row: dict[str, str]) -> str:
 def _has_values(rows: list[Row]) -> bool:
     """In a version 1 table, a column called value is a note, unless names repeat without it."""
     valued = [row["message"] for _, row in rows if row["value"] and row["message"]]
-    return bool(rows[0][1][CODEWORD_COLUMNS[2]]) or len(set(valued)) < len(valued)
+    is_later = any(rows[0][1][CODEWORD_COLUMNS[version]] for version in (2, 3))
+    return is_later or len(set(valued)) < len(valued)
 
 
 def parse_csv(table: Table) -> StoredCodebook:
@@ -227,7 +237,10 @@ def parse_csv(table: Table) -> StoredCodebook:
     every = read_table(table, ("level",), ("message", "id"), columns, incidental)
     rows = list(islice(every, MAX_MESSAGES + 1))
     whole_number(len(rows), "the number of codewords", 1, MAX_MESSAGES)
-    words = {line: _codeword(row[columns[1]] or row[columns[0]], line) for line, row in rows}
+    words = {
+        line: _codeword(row[columns[2]] or row[columns[1]] or row[columns[0]], line)
+        for line, row in rows
+    }
     _check_lengths(words)
     apart = False
     if {row["id"] for _, row in rows} == {str(id_) for id_ in range(len(rows))}:
@@ -259,4 +272,4 @@ def parse_csv(table: Table) -> StoredCodebook:
             named.append(ValueRange.of(message, exact_value(value, what)) if value else message)
     for name, named in entries.items():
         levels[name].messages = message_names(named)
-    return StoredCodebook(list(levels.values()))
+    return StoredCodebook(list(levels.values()), covers_meanings=bool(rows[0][1][columns[2]]))

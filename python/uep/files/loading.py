@@ -59,6 +59,7 @@ def load(source: PathLike, encoding: str | None = None) -> Codebook:
         )
         if stored.promise and (problem := broken_promise(code, stored.promise)):
             raise InputError(f"the codebook breaks its own promise: {problem}")
+    code = code.with_fingerprint("meanings") if stored.covers_meanings else code
     code.promise, code.made = stored.promise, stored.made
     if stored.targets:
         code.targets = stored.targets

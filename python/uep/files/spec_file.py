@@ -15,6 +15,7 @@ from ..code.fields import (
     known_keys,
     name_text,
     read_messages,
+    weight_range,
     whole_number,
 )
 from ..code.spec import LevelSpec, Spec
@@ -59,16 +60,6 @@ def _level(index: int, given: object) -> LevelSpec:
     return LevelSpec(name, size, distance, messages, **rates)
 
 
-def _weight(given: object) -> tuple[int, int]:
-    ends = list(given) if isinstance(given, list | tuple) else [given]
-    if len(ends) not in (1, 2):
-        raise InputError("weight must be one number or a pair [least, most]")
-    low, high = (whole_number(end, "weight", 0, MAX_LENGTH) for end in (ends[0], ends[-1]))
-    if low > high:
-        raise InputError(f"weight [{low}, {high}] is backward; put the least first")
-    return low, high
-
-
 def spec_from_dict(given: object, overrides: Mapping[str, object] | None = None) -> Spec:
     keys = known_keys(given, "the spec", _KEYS) | known_keys(overrides or {}, "the options", _KEYS)
     if "length" not in keys:
@@ -97,7 +88,7 @@ def spec_from_dict(given: object, overrides: Mapping[str, object] | None = None)
         levels,
         rule,
         whole_number(keys.get("separation", 0), "separation", 0, MAX_LENGTH),
-        _weight(keys["weight"]) if "weight" in keys else None,
+        weight_range(keys["weight"]) if "weight" in keys else None,
         whole_number(keys["max_run"], "max_run", 1, 2 * MAX_LENGTH) if "max_run" in keys else None,
         whole_number(keys.get("seed", 1), "seed", 0, 2**64 - 1),
         isi,

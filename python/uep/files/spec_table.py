@@ -1,10 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """A table of commands, as the keys of a spec."""
 
+import difflib
 import re
 import warnings
-from collections.abc import Callable
-from itertools import islice
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from itertools import combinations, islice
 from typing import Any
 
 from ..code.fields import (
@@ -13,17 +15,22 @@ from ..code.fields import (
     isi_coefficient,
     name_text,
     value_range,
+    weight_range,
     whole_number,
 )
-from ..code.values import Entry
+from ..code.values import Entry, message_names
 from ..errors import InputError, brief, folded
-from ..uep_python import MAX_LENGTH, MAX_MESSAGES
+from ..uep_python import MAX_LENGTH, MAX_LEVELS, MAX_MESSAGES
 from .table import Row, Table, read_table
 
 _DEMANDS: dict[str, Callable[[str, str], float]] = {
     "corrects": lambda cell, what: whole_number(cell, what, 0, MAX_LENGTH),
     "max_loss": error_rate,
     "max_false": error_rate,
+}
+_SHAPES: dict[str, Callable[[str, str], object]] = {
+    "weight": weight_range,
+    "max_run": lambda cell, what: whole_number(cell, what, 1, 2 * MAX_LENGTH),
 }
 _SHARES = ("max_loss", "max_false", "isi")
 # What people write when they mean a range.
@@ -107,14 +114,71 @@ def _refuse_thousands(ends: dict[str, str], line: int) -> None:
         )
 
 
+def _one_value(rows: list[Row], key: str, read: Callable[[str, str], object]) -> Any:
+    """What all the rows that fill a column agree on, or None."""
+    filled = ((line, row[key]) for line, row in rows if row[key].strip("-\u2013\u2014"))
+    values = {read(cell, f"line {line}: {key}"): line for line, cell in filled}
+    if len(values) > 1:
+        raise InputError("lines {} and {} differ".format(*sorted(values.values())))
+    return next(iter(values), None)
+
+
+@contextmanager
+def _else_a_note(key: str) -> Iterator[None]:
+    """A column of such a name may be somebody's note, such as a priority or a payload's size."""
+    try:
+        yield
+    except InputError as error:
+        warnings.warn(f"the column '{key}' is not read: {error}", stacklevel=3)
+
+
+def _sizes(rows: dict[str, list[Row]], levels: dict[str, dict[str, Any]]) -> dict[str, int]:
+    def size_of(name: str) -> Any:
+        least = len(message_names(levels[name]["messages"]))
+
+        def read(cell: str, what: str) -> int:
+            return whole_number(cell, f"{what} of level {name}", least, MAX_MESSAGES)
+
+        return _one_value(rows[name], "size", read)
+
+    return {name: size for name in levels if (size := size_of(name))}
+
+
+def _is_misspelling(one: str, other: str) -> bool:
+    """A slip or two within one word, unlike "class A" and "class B", or "top1" and "top2"."""
+    words = [re.findall(r"[^\W\d_]+|\d+", folded(name)[:100]) for name in (one, other)]
+    if "".join(words[0]) == "".join(words[1]) or len(words[0]) != len(words[1]):
+        return "".join(words[0]) == "".join(words[1]) != ""
+    differing = [sorted(pair, key=len) for pair in zip(*words, strict=True) if pair[0] != pair[1]]
+    if len(differing) != 1 or differing[0][1].isdecimal():
+        return False
+    short, long = differing[0]
+    shared = sum(
+        block.size for block in difflib.SequenceMatcher(None, short, long).get_matching_blocks()
+    )
+    slips = len(long) - shared
+    return len(long) > 3 and (slips == 1 or (slips == 2 and len(short) == len(long) > 7))
+
+
+def _warn_of_misspelt_levels(rows: dict[str, list[Row]]) -> None:
+    for pair in combinations(islice(rows, MAX_LEVELS), 2):
+        if _is_misspelling(*pair):
+            usual, rare = sorted(pair, key=lambda name: -len(rows[name]))
+            warnings.warn(
+                f"line {rows[rare][0][0]}: {brief(rare)} is a level of its own; did you mean "
+                f"{brief(usual)}?",
+                stacklevel=2,
+            )
+
+
 def spec_keys(table: Table) -> dict[str, Any]:
-    """A level's demands, and the spec's isi, need to stand in just one of their rows."""
+    """A level's demands and size, and the spec's own keys, need to stand in just one row."""
     spec: dict[str, Any] = {}
     levels: dict[str, dict[str, Any]] = {}
-    first_lines: dict[str, int] = {}
+    rows_by_level: dict[str, list[Row]] = {}
     lines: dict[Entry, int] = {}
     names = LevelNames()
-    incidental = ("isi", *RANGE_KEYS, *_LIKE_RANGE_KEYS)
+    incidental = ("isi", "size", *_SHAPES, *RANGE_KEYS, *_LIKE_RANGE_KEYS)
     every = read_table(table, ("message", "level"), (), tuple(_DEMANDS), incidental, _SHARES)
     rows = list(islice(every, MAX_MESSAGES + 1))
     has_ranges = _has_ranges(rows)
@@ -131,7 +195,7 @@ def spec_keys(table: Table) -> dict[str, Any]:
             raise InputError(f"line {line}: duplicate of line {lines[message]}, {shown}")
         whole_number(len(lines), "the number of messages", 1, MAX_MESSAGES)
         name = names.of(row["level"], line)
-        first_lines.setdefault(name, line)
+        rows_by_level.setdefault(name, []).append((line, row))
         level = levels.setdefault(name, {"name": name, "messages": []})
         level["messages"].append(message)
         for key, read in _DEMANDS.items():
@@ -141,9 +205,15 @@ def spec_keys(table: Table) -> dict[str, Any]:
             _agree(spec, "isi", isi_coefficient(row["isi"], f"line {line}: isi"), line, "the spec")
     if not levels:
         raise InputError("there are no commands under the header")
+    _warn_of_misspelt_levels(rows_by_level)
+    for key, read_shape in _SHAPES.items():
+        with _else_a_note(key):
+            spec[key] = _one_value(rows, key, read_shape)
+    with _else_a_note("size"):
+        for name, size in _sizes(rows_by_level, levels).items():
+            levels[name]["size"] = size
     for name, level in levels.items():
         if not level.keys() & _DEMANDS:
-            raise InputError(
-                f"line {first_lines[name]}: corrects must be given for level {name}, or max_loss"
-            )
+            line = rows_by_level[name][0][0]
+            raise InputError(f"line {line}: corrects must be given for level {name}, or max_loss")
     return spec | {"levels": _by_importance(list(levels.values()))}

@@ -4,6 +4,7 @@
 import math
 from dataclasses import dataclass, field
 
+from ..code.codebook import Codebook
 from ..units import metric
 from .branches import Event
 
@@ -22,6 +23,23 @@ def distinct_lamps(lamps: list[dict[str, float]]) -> list[dict[str, float]]:
         if is_new and lamp["amplitude"] > (_FAINTEST_LAMP * kept[0]["amplitude"] if kept else 0):
             kept.append(lamp)
     return kept[:_MOST_LAMPS]
+
+
+def mismatch_advice(status: Event, codes: dict[str, Codebook], names: dict[str, str]) -> str:
+    """`codes` are the receiver's, and `names` what they are called, both by fingerprint."""
+    given = " or ".join(names.values())
+    start = f"the sender uses a different codebook than {given}"
+    if status.get("preset"):
+        return f"{start}: it has the preset {status['preset']}; give --code {status['preset']}"
+    for fingerprint, code in codes.items() if status.get("codebook") else ():
+        covering = "words" if code.covers_meanings else "meanings"
+        if code.with_fingerprint(covering).fingerprint == status["codebook"]:
+            sure = ", so its names are not certain" * (covering == "words")
+            return (
+                f"{start}: it has the words of {names[fingerprint]} under a fingerprint of its "
+                f"{covering}{sure}; 'gr_uep export --fingerprint {covering}' gives that form"
+            )
+    return f"{start}; give the sender's as --code too"
 
 
 @dataclass

@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Any
 
 from gnuradio import blocks, gr
@@ -38,7 +39,7 @@ def check_channel(name: object, channels: int, channel: int | None) -> None:
 
 @dataclass(frozen=True)
 class Listener:
-    code: Codebook
+    code: Codebook | Sequence[Codebook]
     symbol_rate: float
     samp_rate: float | None = None
     subcarrier: float | None = None
@@ -48,6 +49,12 @@ class Listener:
     false_budget: float = native.DEFAULT_FALSE_BUDGET
     part: str | None = None
     """One of branches.PARTS. By default the best, or I from a fast radio."""
+
+    @cached_property
+    def codes(self) -> dict[str, Codebook]:
+        """By fingerprint. Of two with the same, the receiver takes the first."""
+        given = [self.code] if isinstance(self.code, Codebook) else self.code
+        return {code.fingerprint: code for code in reversed(given)}
 
     def _front(self, samp_rate: float, is_complex: bool, part: str) -> tuple[list[Any], float]:
         """The blocks that turn an input into light, and their output's rate."""
@@ -94,7 +101,8 @@ class Listener:
                 flowgraph.msg_connect(receiver, name, candidates[-1].mailbox, "in")
             if tap:
                 tap(flowgraph, receiver)
-        return BranchSelector(candidates, self.symbol_rate, self.code.n)
+        lengths = {fingerprint: code.n for fingerprint, code in self.codes.items()}
+        return BranchSelector(candidates, self.symbol_rate, lengths)
 
     def play(
         self,

@@ -20,15 +20,17 @@ class BranchSelector:
     that the new one heard. The counts of slots run on across changes.
     """
 
-    def __init__(self, branches: Sequence[BranchReceiver], symbol_rate: float, length: int) -> None:
-        """`length` is that of a word."""
+    def __init__(
+        self, branches: Sequence[BranchReceiver], symbol_rate: float, lengths: dict[str, int]
+    ) -> None:
+        """`lengths` has each codebook's word length, by its fingerprint."""
         self._branches = list(branches)
         self.arrived = threading.Event()
         for branch in branches:
             branch.mailbox.arrived = self.arrived
-        self._slots_a_frame = (LONGEST_FRAME - HEADER_LENGTH) // length
-        self._frame = (HEADER_LENGTH + self._slots_a_frame * length) / symbol_rate
-        self._slot, self._header = length / symbol_rate, HEADER_LENGTH / symbol_rate
+        self._symbol_rate, self._lengths = symbol_rate, lengths
+        self._header, self._frame = HEADER_LENGTH / symbol_rate, LONGEST_FRAME / symbol_rate
+        self._slot = min(lengths.values()) / symbol_rate
         self._chosen: BranchReceiver | None = None
         self._is_new = self._has_moved = False
         """Whether the chosen branch has yet to give a status, and took over from another."""
@@ -148,11 +150,14 @@ class BranchSelector:
         self, before: Event, status: Event, slots: int, lost: int
     ) -> tuple[int, int]:
         """A new branch's counts since `before`, fitted to where the last branch's counts ended."""
-        frames, rest = divmod(status["counted_until"] - self._counted_until, self._frame)
+        length = self._lengths.get(status["codebook"], min(self._lengths.values()))
+        slot, slots_a_frame = length / self._symbol_rate, (LONGEST_FRAME - HEADER_LENGTH) // length
+        gap = status["counted_until"] - self._counted_until
+        frames, rest = divmod(gap, self._header + slots_a_frame * slot)
         if frames > LONGEST_OUTAGE:
             return slots - lost, 0
         rest -= 0 if is_locked(before) else self._header  # a new lock stands after a header
-        passed = self._slots_a_frame * int(frames) + max(round(rest / self._slot), 0)
+        passed = slots_a_frame * int(frames) + max(round(rest / slot), 0)
         if is_locked(before):
             return min(slots, passed), min(lost, passed)
         return passed, max(passed - (slots - lost), 0)

@@ -126,6 +126,8 @@ class command_log(Display):
                 "mismatch": "The sender uses a different codebook",
             }
             text = texts.get(event["state"], "Searching for a sender").format_map(event)
+            if event.get("preset"):
+                text += f": {event['preset']}"
             if lamps := [f"{lamp['frequency']:.0f} Hz" for lamp in event.get("interferers", ())]:
                 text += f"; other light at {', '.join(lamps)}"
             if unreadable := event.get("unreadable"):

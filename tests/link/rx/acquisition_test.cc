@@ -7,7 +7,7 @@ namespace {
 
 std::vector<header_sighting> headers_in(const std::vector<float>& samples)
 {
-    header_search search(air_format(some_code()), 8);
+    header_search search({ air_format(some_code()) }, 8);
     const sample_history history = history_of(samples);
     std::vector<header_sighting> found;
     double from = 0;
@@ -51,7 +51,7 @@ TEST_CASE("acquisition: another codebook is certain at its third header")
     const auto x = on_air(air_format(some_code(2)), std::vector<int32_t>(24, 0));
     const auto found = headers_in(noisy(sampled(x, 8, 100), 0.5, random));
     REQUIRE(found.size() == 3);
-    sender_identity identity{ air_format(some_code()) };
+    sender_identity identity;
     for (int frame = 0; frame < 3; ++frame) {
         CHECK(found[frame].own_id < 0);
         CHECK(identity.note_foreign(found[frame]) == (frame == 2));

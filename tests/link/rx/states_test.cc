@@ -39,7 +39,7 @@ story hear(const std::vector<light>& parts)
         x.insert(x.end(), piece.begin(), piece.end());
     std::mt19937_64 random(1);
     const std::vector<float> samples = noisy(sampled(x, 4), 0.2, random);
-    link_receiver receiver(some_code(), 24000, 6000);
+    link_receiver receiver({ some_code() }, 24000, 6000);
     std::vector<link_event> events;
     std::vector<sender_move> made;
     receiver.process(samples.data(), samples.size(), events, { nullptr, nullptr, &made });

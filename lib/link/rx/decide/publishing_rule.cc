@@ -39,6 +39,13 @@ void publishing_rule::set_min_confidence(float nats)
 void publishing_rule::set_budget(double false_commands_an_idle_slot)
 {
     d_gaussian_departure = gaussian_departure(false_commands_an_idle_slot, d_commands);
+    d_budget = false_commands_an_idle_slot;
+}
+
+void publishing_rule::set_commands(int32_t commands)
+{
+    if (std::exchange(d_commands, commands) != commands)
+        set_budget(d_budget);
 }
 
 double publishing_rule::least_departure(double dof) const
@@ -74,7 +81,7 @@ void publishing_rule::take(const heard& segment, std::vector<received_command>& 
     } else if (segment.decision != nullptr && broken && !unchecked) {
         ++d_rejected;
     }
-    if (segment.confirms || unchecked)
+    if ((segment.confirms && segment.is_from_our_lamp) || unchecked)
         confirm(published);
 }
 

@@ -47,6 +47,8 @@ public:
     //! accept_all turns every rule off.
     void set_min_confidence(float nats);
     void set_budget(double false_commands_an_idle_slot);
+    //! M, of the codebook that the lock now reads. A slot is read by one, so the budget covers all.
+    void set_commands(int32_t commands);
     uint64_t rejected() const { return d_rejected; }
 
     //! The least departure, if the noise is known from `dof` samples.
@@ -64,6 +66,7 @@ public:
         bool confirms;
         const slot_decision* decision;
         const received_command* command;
+        bool is_from_our_lamp = true; //!< surely; see identity_guard
     };
     void take(const heard& segment, std::vector<received_command>& published);
     //! A header was found just where the lock expected it.
@@ -78,6 +81,7 @@ private:
 
     int32_t d_commands;
     float d_min_confidence = default_link_confidence;
+    double d_budget = default_false_budget;
     double d_gaussian_departure = 0;
     std::vector<received_command> d_waiting;
     bool d_last_waits = false;

@@ -14,6 +14,7 @@ struct frame_place {
     double frame_start;
     double frame_length;
     int slots_before; //!< in this frame
+    int slots;        //!< in all of it
 };
 
 /*!
@@ -28,8 +29,6 @@ class slot_tally
 public:
     //! A lamp that is unheard for more frames, 5 s at 6 kBd, had gone, and lost nothing meanwhile.
     static constexpr int longest_outage = 64;
-
-    explicit slot_tally(int slots_a_frame) : d_slots_a_frame(slots_a_frame) {}
 
     uint64_t slots() const { return d_slots; }
     uint64_t unreadable() const { return d_unreadable; }
@@ -49,17 +48,19 @@ public:
         const int64_t read = std::exchange(d_read, 0);
         const frame_place before = d_settled.value_or(place);
         d_settled = place;
-        const int64_t frames =
-            std::llround((place.frame_start - before.frame_start) / place.frame_length);
-        const int64_t passed = frames * d_slots_a_frame + place.slots_before - before.slots_before;
-        const int64_t lost = frames > longest_outage ? 0 : std::max<int64_t>(passed - read, 0);
+        // The whole frames in between; -1 within one frame. Another codebook's may differ in
+        // length.
+        const int64_t frames = std::llround(
+            (place.frame_start - before.frame_start - before.frame_length) / place.frame_length);
+        const int64_t passed =
+            before.slots - before.slots_before + frames * place.slots + place.slots_before;
+        const int64_t lost = frames >= longest_outage ? 0 : std::max<int64_t>(passed - read, 0);
         d_slots += read + lost;
         d_unreadable += lost;
         return lost;
     }
 
 private:
-    int d_slots_a_frame;
     std::optional<frame_place> d_settled;
     double d_settled_until = -INFINITY;
     int64_t d_read = 0; //!< since then

@@ -38,6 +38,7 @@ constexpr double least_foreign_sync_match = 0.6 * 0.6;
 constexpr double least_presence = 25; // noise gives it less than once in 1e9 symbols
 constexpr double least_foreign_presence = least_presence + 22; // ln(6^12), for the choice of ids
 constexpr double surely_foreign = -7; // our own id falls so low once in a thousand
+constexpr double rival_margin = 8;    // more than against an unknown id, which needs 13
 
 constexpr double equaliser_loading = 1.02; // times the diagonal; bounds the taps
 constexpr double least_unexplained = 0.01; // of the variance; caps the evidence of a clean signal
@@ -52,23 +53,6 @@ constexpr double sum_rounding = 1e-12; // of a running sum of doubles, with room
 std::array<double, 3> group_matches(const double* y)
 {
     return { y[0] + y[1] - y[2] - y[3], y[0] - y[1] + y[2] - y[3], y[0] - y[1] - y[2] + y[3] };
-}
-
-//! The likeliest link id, and its correlation with `y`.
-std::pair<limb, double> best_id(const double* y)
-{
-    constexpr std::array<limb, 3> groups{ 0b1100, 0b1010, 0b1001 };
-    limb id = 0;
-    double total = 0;
-    for (int at = 0; at < air_format::id_length; at += 4) {
-        const auto matches = group_matches(y + at);
-        const auto best = std::max_element(matches.begin(), matches.end(), [](double a, double b) {
-            return std::abs(a) < std::abs(b);
-        });
-        id = id << 4 | (groups[best - matches.begin()] ^ (*best < 0 ? 15U : 0U));
-        total += std::abs(*best);
-    }
-    return { id, total };
 }
 
 //! ln of the mean over all link ids of exp(scale * correlation).
@@ -89,11 +73,28 @@ double any_id_likelihood(const double* y, double scale)
 
 } // namespace
 
-header_search::header_search(const air_format& format, double samples_per_symbol)
+std::pair<limb, double> best_id(const double* y)
+{
+    constexpr std::array<limb, 3> groups{ 0b1100, 0b1010, 0b1001 };
+    limb id = 0;
+    double total = 0;
+    for (int at = 0; at < air_format::id_length; at += 4) {
+        const auto matches = group_matches(y + at);
+        const auto best = std::max_element(matches.begin(), matches.end(), [](double a, double b) {
+            return std::abs(a) < std::abs(b);
+        });
+        id = id << 4 | (groups[best - matches.begin()] ^ (*best < 0 ? 15U : 0U));
+        total += std::abs(*best);
+    }
+    return { id, total };
+}
+
+header_search::header_search(const std::vector<air_format>& formats, double samples_per_symbol)
     : d_cell(samples_per_symbol / cells_a_symbol)
 {
-    for (int i = 0; i < length; ++i)
-        d_signs[i] = 2.0 * format.header()[i] - 1;
+    for (const air_format& format : formats)
+        std::transform(format.header().begin(), format.header().end(),
+                       d_headers.emplace_back().begin(), [](uint8_t lit) { return 2.0 * lit - 1; });
 }
 
 double header_search::reach() const
@@ -130,7 +131,7 @@ void header_search::correlate(int count)
         int lit = 0;
         for (int i = 0; i < sync_length; ++i) { // the lit ones first
             const double from_middle = (i - sync_length / 2.0) * cells_a_symbol;
-            offsets[d_signs[i] > 0 ? lit++ : sync_length - 1 - (i - lit)] =
+            offsets[d_headers[0][i] > 0 ? lit++ : sync_length - 1 - (i - lit)] =
                 i * cells_a_symbol + static_cast<int>(std::floor(from_middle * (rate - 1) + 0.5));
         }
         for (int at = margin - cells_a_symbol; at < margin + count + cells_a_symbol; at += group) {
@@ -213,7 +214,7 @@ std::optional<header_sighting> header_search::judge(const placement& where, bool
         for (size_t column = 0; column < 3; ++column)
             gram[row][column] =
                 inner(&y[row], &y[column], sync_length) * (row == column ? equaliser_loading : 1);
-        correlation[row] = inner(&y[row], d_signs.data(), sync_length);
+        correlation[row] = inner(&y[row], d_headers[0].data(), sync_length);
     }
     const auto taps = solve(gram, correlation);
     std::array<double, length> equalised{};
@@ -222,8 +223,16 @@ std::optional<header_sighting> header_search::judge(const placement& where, bool
 
     const double* heard = &equalised[sync_length];
     const auto [id, id_match] = best_id(heard);
-    const double own_match = inner(heard, &d_signs[sync_length], air_format::id_length);
-    const double sync_match = inner(equalised.data(), d_signs.data(), sync_length);
+    size_t code = 0;
+    double own_match = -INFINITY;
+    double rival_match = -INFINITY;
+    for (size_t i = 0; i < d_headers.size(); ++i) {
+        const double match = inner(heard, &d_headers[i][sync_length], air_format::id_length);
+        code = match > own_match ? i : code;
+        rival_match = std::max(rival_match, std::min(match, own_match));
+        own_match = std::max(match, own_match);
+    }
+    const double sync_match = inner(equalised.data(), d_headers[0].data(), sync_length);
     const double energy = inner(equalised.data(), equalised.data(), length) + tiny;
     const auto unexplained = [&](double match) {
         return std::max(1 - (sync_match + match) * std::abs(sync_match + match) / (length * energy),
@@ -233,21 +242,28 @@ std::optional<header_sighting> header_search::judge(const placement& where, bool
     // Amplitude over variance.
     const double scale =
         (sync_match + id_match) / (overfit_margin * unexplained(id_match) * energy);
-    const double own_id = scale * own_match - any_id_likelihood(heard, scale);
+    // Each further codebook is one more chance for an unknown id to pass for ours.
+    double own_id = scale * own_match - any_id_likelihood(heard, scale) -
+                    std::log(static_cast<double>(d_headers.size()));
+    if (as_ours && d_headers.size() > 1)
+        own_id = std::min(own_id, scale * (own_match - rival_match) - rival_margin);
     const bool lit = id_match > least_lit_share * sync_match;
     if (as_ours ? !(presence > least_presence && own_id > 0)
                 : !(presence > least_foreign_presence && own_id < surely_foreign && lit))
         return {};
     const double step = cells_a_symbol * where.rate;
-    return header_sighting{ where.middle - sync_length / 2.0 * step, step,
-                            correlation[1] < 0 ? -1 : 1, own_id, id };
+    return header_sighting{
+        where.middle - sync_length / 2.0 * step, step, correlation[1] < 0 ? -1 : 1, own_id, id, code
+    };
 }
 
 std::optional<header_sighting> header_search::examine(int cell) const
 {
     const double middle = cell + sync_length * cells_a_symbol / 2.0;
     const auto own_score = [&](const double* y) {
-        const double match = inner(y, d_signs.data(), length);
+        double match = 0;
+        for (const signs& header : d_headers)
+            match = std::max(match, std::abs(inner(y, header.data(), length)));
         return match * match / (length * inner(y, y, length) + tiny_power);
     };
     // Nearly every peak is chance, and a glance at the link id shows it.
@@ -263,7 +279,8 @@ std::optional<header_sighting> header_search::examine(int cell) const
     if (d_match[cell] < least_foreign_sync_match)
         return {};
     const auto any_score = [&](const double* y) {
-        return std::abs(inner(y, d_signs.data(), sync_length)) + best_id(y + sync_length).second;
+        return std::abs(inner(y, d_headers[0].data(), sync_length)) +
+               best_id(y + sync_length).second;
     };
     return judge(best_placement(middle, any_score), false);
 }

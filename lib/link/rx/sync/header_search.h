@@ -13,10 +13,14 @@ struct header_sighting {
     double start;  //!< in samples
     double period; //!< likewise
     int polarity;
-    //! The log-likelihood ratio of our link id against any other, in nats.
+    //! The log-likelihood ratio of our link id against any other, in nats. See header_search.
     double own_id;
-    limb id; //!< the likeliest one
+    limb id;         //!< the likeliest one
+    size_t code = 0; //!< which of ours it is, or is most like
 };
+
+//! The likeliest link id, and its correlation with the 48 symbols of `y`.
+std::pair<limb, double> best_id(const double* y);
 
 /*!
  * Finds headers, whatever the gain, offset and polarity, with the sender's clock up to 3.2% off.
@@ -28,11 +32,16 @@ struct header_sighting {
  * ratio against Gaussian noise of any power. A header needs so much that noise gives one less than
  * once in 1e9 symbols. Another codebook's needs more, for the 6^12 ids that it might have; no
  * periodic light comes near that, as the sync word has no period.
+ *
+ * With several codebooks a header is judged as the one that it is most like. A lock on the wrong
+ * one of them would read the idle word as a command, so that one must also lead the others by more
+ * than it leads an unknown id: 21 nats at a lock, which the wrong one reaches less than once in
+ * 1e9.
  */
 class header_search
 {
 public:
-    header_search(const air_format& format, double samples_per_symbol);
+    header_search(const std::vector<air_format>& formats, double samples_per_symbol);
 
     //! How far past its start a header may reach, with what the search needs around it, in samples.
     double reach() const;
@@ -42,6 +51,7 @@ public:
 private:
     static constexpr int length = air_format::header_length;
     using symbols = std::array<double, length + 2>; //!< with one more on each side
+    using signs = std::array<double, length>;       //!< of a header: 1 for lit and -1 for dark
     struct placement {
         double middle; //!< of the sync word, in cells
         double rate;
@@ -56,7 +66,7 @@ private:
     std::optional<header_sighting> judge(const placement& where, bool as_ours) const;
 
     double d_cell; //!< a quarter of a symbol, in samples
-    std::array<double, length> d_signs{};
+    std::vector<signs> d_headers;
     std::vector<double> d_sums;
     std::vector<float> d_filtered; //!< for the symbol that starts at each cell
     std::vector<float> d_match;    //!< the squared correlation of a sync word that starts there

@@ -16,23 +16,22 @@ namespace gr::uep {
 class sender_identity
 {
 public:
-    explicit sender_identity(const air_format& format) : d_frame_length(format.frame_length()) {}
-
-    //! Takes a header that leans to our id. Returns the one to lock on, once that is certain.
-    std::optional<header_sighting> note_ours(const header_sighting& seen)
+    //! Takes a header that leans to an id of ours. Returns the one to lock on, once that is
+    //! certain.
+    std::optional<header_sighting> note_ours(const header_sighting& seen, int frame_length)
     {
         d_foreign_count = 0;
         header_sighting earliest = seen;
         double total = seen.own_id;
-        if (d_doubtful) {
-            const double frames = (seen.start - d_doubtful->start) / (seen.period * d_frame_length);
+        if (d_doubtful && d_doubtful->code == seen.code) {
+            const double frames = (seen.start - d_doubtful->start) / (seen.period * frame_length);
             const double whole = std::round(frames);
             if (whole >= 1 && whole <= most_frames_apart &&
                 std::abs(frames / whole - 1) < rate_tolerance) {
                 total += d_doubtful->own_id;
                 earliest = whole == 1 ? *d_doubtful : seen;
                 // Two headers give the rate far better than one.
-                earliest.period = (seen.start - d_doubtful->start) / (whole * d_frame_length);
+                earliest.period = (seen.start - d_doubtful->start) / (whole * frame_length);
             }
         }
         d_doubtful = seen;
@@ -58,6 +57,12 @@ public:
         return d_foreign_count == foreign_headers;
     }
 
+    bool saw_foreign_since(double sample) const
+    {
+        return d_foreign.period > 0 && d_foreign.start > sample;
+    }
+    limb foreign_id() const { return d_foreign.id; }
+
     //! The sample after which another codebook no longer counts as heard.
     double foreign_until() const
     {
@@ -76,7 +81,6 @@ private:
     static constexpr int foreign_headers = 3;
     static constexpr double longest_frame = air_format::longest_frame;
 
-    int d_frame_length;
     std::optional<header_sighting> d_doubtful;
     header_sighting d_foreign{};
     int d_foreign_count = 0;

@@ -3,6 +3,7 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import closing, suppress
 from dataclasses import dataclass, field, replace
@@ -15,7 +16,7 @@ from gnuradio import gr
 
 from ...code.codebook import Codebook
 from ...errors import InputError
-from ...files.loading import load, presets
+from ...files.loading import load
 from ...recordings import guessed_as, likely_readings
 from ...recordings.formats import FORMATS
 from ...recordings.raw import pairing_of
@@ -28,11 +29,9 @@ from ..devices import Tuning
 from ..devices.watchdog import tap_device, watching
 from ..receiving import Listener, check_channel, open_input
 from ..selection import CLEARLY_BETTER_DB
-from .search import Place, Search, Sighting, hush, true_rate
+from .search import Codes, Place, Search, Sighting, hush, true_rate
 
 DEVICE_SECONDS = 3.0
-USUAL_CODE = "v2x45"
-"""The preset that is tried first."""
 USUAL_SYMBOL_RATE = 6000.0
 """Taken where only the ratio of the two rates can be known."""
 
@@ -71,12 +70,24 @@ class Finding:
     symbol_rate: float | None = None
     """As measured. None if no lamp was found."""
     owner: str | None = None
-    """The preset that the lamp uses, if it is not the codebook that was asked about."""
+    """The preset that the lamp uses, if it has none of the codebooks that were asked about."""
     is_ours: bool = False
 
     @property
     def locked(self) -> list[Event]:
         return [event for event in self.events if event.get("state") == "locked"]
+
+    @property
+    def codes(self) -> list[Codebook]:
+        """Those that were heard, the one that was heard longest first."""
+        heard = Counter(status["codebook"] for status in self.locked)
+        return [self.listener.codes[fingerprint] for fingerprint, _ in heard.most_common()]
+
+    @property
+    def mismatch(self) -> Event:
+        """What is known of a sender with another codebook."""
+        reports = (event for event in self.events if event.get("state") == "mismatch")
+        return next((report for report in reports if report["codebook"]), {"preset": self.owner})
 
     @property
     def samples(self) -> Samples:
@@ -192,11 +203,9 @@ def _follow_up(found: Finding, search: Search, seen: Sighting, hints: Hints) -> 
         best = reduce(lambda kept, trial: trial if trial.beats(kept) else kept, [*trials, best])
         best = best if best.locked else sighted
     best = replace(best, is_ours=bool(best.locked) or seen.is_ours)
-    for name in () if best.is_ours else presets():
-        other = replace(found, listener=replace(found.listener, code=load(name)), owner=name)
-        if (trial := _measure(other, seen.place, hints.subcarrier)).locked:
-            best = trial
-            break
+    if not best.is_ours and (owner := best.mismatch["preset"]):
+        other = replace(found, listener=replace(found.listener, code=load(owner)), owner=owner)
+        best = _measure(other, seen.place, hints.subcarrier)
     errors = [status["clock_ppm"] for status in best.locked]
     later = errors[len(errors) // 2 :]
     return replace(
@@ -205,7 +214,7 @@ def _follow_up(found: Finding, search: Search, seen: Sighting, hints: Hints) -> 
 
 
 def _examine(
-    code: Codebook,
+    codes: Codes,
     reading: Recording,
     hints: Hints,
     seconds: float | None,
@@ -227,17 +236,17 @@ def _examine(
                 pauses=[(at - start, count) for at, count in reading.pauses],
             )
             guess = min(hints.symbol_rate or USUAL_SYMBOL_RATE, samp_rate / 8)
-            found = Finding(reading, excerpt, Listener(code, guess))
+            found = Finding(reading, excerpt, Listener(codes, guess))
             if found.is_constant:
                 continue
             search = Search(samples, samp_rate, hints.channel, hints.part)
-            if seen := search.find(code, hints.symbol_rate, hints.subcarrier, thorough, deadline):
+            if seen := search.find(codes, hints.symbol_rate, hints.subcarrier, thorough, deadline):
                 return _follow_up(found, search, seen, hints)
     return found
 
 
 def _in_right_channels(
-    found: Finding, code: Codebook, hints: Hints, seconds: float | None
+    found: Finding, codes: Codes, hints: Hints, seconds: float | None
 ) -> Finding:
     """Two channels of raw samples, taken for one, show a lamp at half its rate."""
     reading, format = found.reading, f"c{found.reading.format}"
@@ -247,7 +256,7 @@ def _in_right_channels(
     is_half = hints.symbol_rate and abs(2 * rate / hints.symbol_rate - 1) < _CLOCK_RANGE
     if pairing == "apart" or is_half:
         doubled = replace(hints, symbol_rate=hints.symbol_rate if is_half else 2 * rate)
-        paired = _examine(code, guessed_as(format, reading), doubled, seconds, False, math.inf)
+        paired = _examine(codes, guessed_as(format, reading), doubled, seconds, False, math.inf)
         if paired and paired.symbol_rate:
             return paired
     if rate == hints.symbol_rate:
@@ -257,7 +266,7 @@ def _in_right_channels(
 
 
 def examine(
-    code: Codebook,
+    codes: Codes,
     recording: Recording,
     hints: Hints,
     seconds: float | None = None,
@@ -274,9 +283,9 @@ def examine(
         deadline = end if reading is readings[-1] else now + (end - now) * _FIRST_SHARE
         # Only the likeliest reading is worth a long search, or an error.
         with suppress(*([InputError] if nothing else [])):
-            found = _examine(code, reading, hints, seconds, not (briefly or nothing), deadline)
+            found = _examine(codes, reading, hints, seconds, not (briefly or nothing), deadline)
             if found and found.symbol_rate:
-                return _in_right_channels(found, code, hints, seconds) if any_format else found
+                return _in_right_channels(found, codes, hints, seconds) if any_format else found
             nothing = nothing or found
         if nothing and nothing.is_constant:  # the bytes repeat, so no other format will help
             break

@@ -13,8 +13,8 @@ from ...code.link_rules import LinkRules
 from ...code.spec import Targets
 from ...design.union_bound import UnionBound
 from ...units import metric
-from ..conditions import Conditions
-from . import USUAL_CODE, Finding, Hints
+from ..conditions import Conditions, mismatch_advice
+from . import Finding, Hints
 from .strangers import is_keyed, main_tone
 
 MARGIN_LOSS = 1e-3
@@ -68,7 +68,9 @@ def _advice_without_a_lamp(found: Finding, hints: Hints, conditions: Conditions)
     ]
 
 
-def _advice(found: Finding, hints: Hints, conditions: Conditions, weak: list[str]) -> list[str]:
+def _advice(
+    found: Finding, hints: Hints, conditions: Conditions, weak: list[str], names: dict[str, str]
+) -> list[str]:
     tone, advice = found.listener.subcarrier, []
     if not found.symbol_rate:
         return _advice_without_a_lamp(found, hints, conditions)
@@ -90,7 +92,7 @@ def _advice(found: Finding, hints: Hints, conditions: Conditions, weak: list[str
             "the tone is at the centre, where a radio has a line of its own: tune a little off"
         )
     if not found.is_ours and not found.owner:
-        advice.append("the lamp uses another codebook: give the sender's as --code")
+        advice.append(mismatch_advice(found.mismatch, found.listener.codes, names))
     if weak and not conditions.has_jitter:
         advice.append(f"{', '.join(weak)} may be lost: come closer, or lower the symbol rate")
         return advice + conditions.advice()
@@ -99,8 +101,8 @@ def _advice(found: Finding, hints: Hints, conditions: Conditions, weak: list[str
     )
 
 
-def report(found: Finding, hints: Hints, asked: str | None) -> dict[str, Any]:
-    """`asked` is the codebook that the user gave, if any. A figure that is not known is None."""
+def report(found: Finding, hints: Hints, names: dict[str, str], were_given: bool) -> dict[str, Any]:
+    """`names` has what each codebook is called, by fingerprint. An unknown figure is None."""
     conditions, locked, samp_rate = Conditions(), found.locked, found.excerpt.samp_rate or 1
     for event in found.events:
         if "state" in event:
@@ -109,12 +111,14 @@ def report(found: Finding, hints: Hints, asked: str | None) -> dict[str, Any]:
         median(status[key] for status in locked) if locked else None
         for key in ("snr_db", "isi", "swing")
     )
-    margins = {} if snr is None else _margins(found.listener.code, snr, round(isi or 0.0, 2))
+    margins = {} if snr is None else _margins(found.codes[0], snr, round(isi or 0.0, 2))
     weak = [name for name, margin in margins.items() if margin is not None and margin < 0]
     if _is_lossy(conditions):  # whatever Es/N0 says, there is no margin
         margins = {name: margin if name in weak else None for name, margin in margins.items()}
     if not found.symbol_rate:
         _note_main_tone(found, conditions)
+    heard = [names[code.fingerprint] for code in found.codes if found.is_ours]
+    codes = found.listener.codes
     rate, nominal = found.symbol_rate, found.listener.symbol_rate
     is_known = bool(found.reading.rate_given(hints.samp_rate))
     is_complex = found.excerpt.is_complex or found.branch.channel is None
@@ -135,8 +139,9 @@ def report(found: Finding, hints: Hints, asked: str | None) -> dict[str, Any]:
         "subcarrier": found.listener.subcarrier,
         "symbol_rate": rate and nominal,
         "clock_ppm": round(1e6 * (nominal / rate - 1)) if rate and locked and is_known else None,
-        "codebook": (asked or USUAL_CODE) if found.is_ours else found.owner,
-        "codebook_matches": found.is_ours if rate and asked else None,
+        "codebook": next(iter(heard), found.owner),
+        "codebooks": heard or [found.owner] * bool(found.owner),
+        "codebook_matches": found.is_ours if rate and were_given else None,
         "snr_db": None if snr is None else round(snr, 1),
         "isi": None if isi is None else round(isi, 2) + 0.0,
         "inverted": None if swing is None else swing < 0,
@@ -145,11 +150,11 @@ def report(found: Finding, hints: Hints, asked: str | None) -> dict[str, Any]:
         "unreadable": conditions.unreadable,
         "jitter": round(conditions.jitter, 4) if locked else None,
         "commands": dict(
-            Counter(found.listener.code.name_of(e["id"]) for e in found.events if "id" in e)
+            Counter(codes[e["codebook"]].name_of(e["id"]) for e in found.events if "id" in e)
         ),
         "input_mean": conditions.mean,
         "input_level": conditions.level,
         "clipping": round(conditions.clipped, 4),
         "interferers": conditions.lamps,
-        "advice": _advice(found, hints, conditions, weak),
+        "advice": _advice(found, hints, conditions, weak, names),
     }

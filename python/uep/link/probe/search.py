@@ -45,6 +45,7 @@ _CLOCK_NATS = 5.0  # noise seldom reaches this
 _SMOOTH_NATS = -3.0  # nor falls to this: such edges hold nothing irregular, so no header
 _ROUNDING = 5e-7  # of a typical sample: what single precision leaves of a steady tone's envelope
 
+Codes = Codebook | Sequence[Codebook]
 View = Callable[[float], tuple[Samples, float] | None]
 """The light, decimated for symbol rates up to the given one, and its sample rate."""
 
@@ -161,13 +162,13 @@ def hush(_flowgraph: gr.top_block, receiver: Any) -> None:
 
 
 def _try_rates(
-    code: Codebook, light: Samples, samp_rate: float, rates: Sequence[float]
+    codes: Codes, light: Samples, samp_rate: float, rates: Sequence[float]
 ) -> tuple[float, bool] | None:
-    """A lamp's symbol rate, and whether it has this codebook."""
+    """A lamp's symbol rate, and whether it has one of these codebooks."""
     flowgraph, source = gr.top_block(), ChunkSource(iter([light]), False)
     mailboxes = {rate: Mailbox(native.plain_value) for rate in rates}
     for rate, mailbox in mailboxes.items():
-        receiver = native.receiver(code, samp_rate, rate)
+        receiver = native.receiver(codes, samp_rate, rate)
         hush(flowgraph, receiver)
         flowgraph.connect(source, receiver)
         flowgraph.msg_connect(receiver, "status", mailbox, "in")
@@ -275,7 +276,7 @@ class Search:
 
     def find(
         self,
-        code: Codebook,
+        codes: Codes,
         symbol_rate: float | None = None,
         tone: float | None = None,
         thorough: bool = True,
@@ -283,10 +284,10 @@ class Search:
     ) -> Sighting | None:
         """`symbol_rate` and `tone` say only where to begin. `deadline` is a `process_time`."""
         for trial in _worth_running(self._trials(symbol_rate, tone, deadline), thorough):
-            if found := _try_rates(code, trial.light, trial.samp_rate, trial.rates):
+            if found := _try_rates(codes, trial.light, trial.samp_rate, trial.rates):
                 # The true rate may lie in the next group, so look again around this one.
                 rates = [min(found[0] * _STEP**n, self._rate / 2) for n in (1, 0, -1)]
                 again = self._trials_at(trial.place, rates).get(trial.loudest)
-                closer = _try_rates(code, again.light, again.samp_rate, rates) if again else None
+                closer = _try_rates(codes, again.light, again.samp_rate, rates) if again else None
                 return Sighting(trial.place, *(closer or found))
         return None

@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "known_codes.h"
+
+#include "code/fingerprint.h"
+#include "core/bits.h"
+#include "core/require.h"
+
+#include <algorithm>
+
+namespace gr::uep {
+namespace {
+
+constexpr int most_codebooks = 16;    // each costs time at every candidate for a header
+constexpr int most_misheard_bits = 6; // an unrelated id lies so near once in 100,000
+
+struct preset_mark {
+    const char* name;
+    uint64_t fingerprint;
+    int32_t idle;
+};
+
+// Presets never change, and a test holds these to their files.
+constexpr std::array<preset_mark, 3> preset_marks{ {
+    { "paper45", 0xACD689AD0C36CCE6, 140 },
+    { "targets45", 0x5576187BA7D9377A, 136 },
+    { "v2x45", 0x32FE830BAFFD67F1, 136 },
+} };
+
+} // namespace
+
+std::vector<air_format> distinct_formats(const std::vector<codebook::sptr>& codes)
+{
+    require_range("the number of codebooks", codes.size(), 1, most_codebooks);
+    std::vector<air_format> formats;
+    for (const codebook::sptr& code : codes) {
+        air_format format(code);
+        const auto twin =
+            std::find_if(formats.begin(), formats.end(), [&](const air_format& other) {
+                return other.header() == format.header();
+            });
+        if (twin == formats.end())
+            formats.push_back(std::move(format));
+        else if (hash_of_meanings(twin->code()) != hash_of_meanings(*code))
+            refuse("two codebooks share the fingerprint ", fingerprint_text(code->fingerprint()),
+                   " but differ in meaning, so no header can say which applies; convert the newer "
+                   "with 'gr_uep export --fingerprint meanings', and give its lamps that");
+    }
+    return formats;
+}
+
+std::vector<acquaintance> acquaintances_of(const std::vector<air_format>& formats)
+{
+    std::vector<acquaintance> known;
+    for (const auto& [name, fingerprint, idle] : preset_marks)
+        known.push_back({ air_format::link_id(fingerprint, idle), fingerprint, name });
+    for (const air_format& format : formats) {
+        const codebook& code = format.code();
+        const uint64_t other =
+            code.covers_meanings() ? hash_of_words(code) : hash_of_meanings(code);
+        known.push_back({ air_format::link_id(other, format.idle()), other, nullptr });
+    }
+    return known;
+}
+
+const acquaintance* recognise(const std::vector<acquaintance>& known, limb heard)
+{
+    const auto found = std::find_if(known.begin(), known.end(), [&](const acquaintance& each) {
+        return popcount(each.link_id ^ heard) <= most_misheard_bits;
+    });
+    return found == known.end() ? nullptr : &*found;
+}
+
+} // namespace gr::uep

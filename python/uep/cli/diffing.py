@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""diff."""
+
+import json
+import textwrap
+from collections.abc import Iterator
+from dataclasses import asdict
+
+import click
+
+from ..code.codebook import Codebook
+from ..code.comparison import Change, Comparison, Hearing, compare
+from ..errors import brief, listing
+from ..files.loading import load, path_of
+from ..files.text import check_not_input
+from .common import STDOUT, aligned, encoding_option, warn_if_encoding_unused
+
+_MOST_SHOWN = 20  # of each kind of change; --json has them all
+_INDENT = 11
+
+
+def _protection(change: Change) -> str:
+    verb = "gains" if int(change.new or 0) > int(change.old or 0) else "LOSES"
+    return f"{verb} protection: corrects {change.new} errors, not {change.old}"
+
+
+def _command_lines(found: Comparison) -> Iterator[str]:
+    protection = {change.name: f", and {_protection(change)}" for change in found.protection}
+    kinds = {
+        "added": [f"{brief(c.name)} in {c.new}" for c in found.added],
+        "removed": [f"{brief(c.name)} from {c.old}" for c in found.removed],
+        "moved": [
+            f"{brief(c.name)} from {c.old} to {c.new}{protection.get(c.name, '')}"
+            for c in found.moved
+        ],
+        "rescaled": [f"{brief(c.name)} was {c.old}, and is {c.new}" for c in found.rescaled],
+    }
+    for kind, texts in kinds.items():
+        more = [f"and {len(texts) - _MOST_SHOWN:,} more"] * (len(texts) > _MOST_SHOWN)
+        yield from (f"{kind:<{_INDENT}}{text}" for text in texts[:_MOST_SHOWN] + more)
+
+
+def _level_table(found: Comparison) -> str:
+    def shown(change: Change) -> str:
+        both = ("-" if each is None else str(each) for each in (change.old, change.new))
+        return " -> ".join(dict.fromkeys(both))
+
+    rows = [["level", "size", "corrects", "protection"]]
+    for size, corrects in zip(found.sizes, found.corrects, strict=True):
+        is_changed = None not in (corrects.old, corrects.new) and corrects.old != corrects.new
+        verdict = "LOST" if corrects in found.losses else "gained" if is_changed else ""
+        rows.append([size.name, shown(size), shown(corrects), verdict])
+    return "\n".join(line.rstrip() for line in aligned(rows).splitlines())
+
+
+def hearing_text(hearing: Hearing, receiver: str, lamp: str) -> str:
+    """`receiver` and `lamp` are "old" and "new", either way round."""
+    pairs = listing([f"{brief(a)} as {brief(b)}" for a, b in hearing.heard_as.items()], str)
+    verdicts = {
+        "understands": f"understands {lamp} lamps",
+        "mismatch": f"does not hear {lamp} lamps, and says mismatch",
+        "misreads": f"MISREADS {lamp} lamps: it hears {pairs}",
+        "partly": f"understands {lamp} lamps, but "
+        + (f"hears {pairs}" if pairs else "has other names for their levels"),
+    }
+    return f"A receiver with just the {receiver} codebook {verdicts[hearing.verdict]}."
+
+
+def advice_text(found: Comparison) -> str:
+    if found.is_same_on_air:
+        return "The two mean the same on the air."
+    if found.new_receiver.verdict == "mismatch":
+        return "Give the receivers both (--code NEW --code OLD), then reflash the lamps at leisure."
+    return (
+        "The two share a link id, so no receiver can hold both. Give the new one its own, with "
+        "'gr_uep export NEW --fingerprint meanings'."
+    )
+
+
+def comparison_text(found: Comparison) -> str:
+    verdicts = [
+        hearing_text(found.new_receiver, "new", "old"),
+        hearing_text(found.old_receiver, "old", "new"),
+    ]
+    sentences = [*verdicts * (not found.is_same_on_air), advice_text(found)]
+    parts = [
+        "\n".join(_command_lines(found)) or "No command is added, removed, moved or rescaled.",
+        _level_table(found),
+        "\n".join(textwrap.fill(sentence, 96) for sentence in sentences),
+    ]
+    return "\n\n".join(parts)
+
+
+def _facts(code: Codebook) -> dict[str, object]:
+    covers = "meanings" if code.covers_meanings else "words"
+    return {
+        "fingerprint": code.fingerprint,
+        "covers": covers,
+        "length": code.n,
+        "messages": len(code),
+    }
+
+
+@click.command()
+@click.argument("old")
+@click.argument("new")
+@click.option("--json", "as_json", is_flag=True, help="Print JSON.")
+@encoding_option
+def diff(old: str, new: str, as_json: bool, encoding: str | None) -> int:
+    """Say what has changed from the codebook OLD to NEW, and who understands whom.
+
+    The status is 0 if the two mean the same on the air, 1 if not, and 2 on an error.
+    """
+    check_not_input(STDOUT, path_of(old), path_of(new))
+    warn_if_encoding_unused(encoding, path_of(old), path_of(new))
+    codes = {"old": load(old, encoding), "new": load(new, encoding)}
+    found = compare(*codes.values())
+    facts = {side: _facts(code) for side, code in codes.items()}
+    if as_json:
+        click.echo(json.dumps({"same": found.is_same_on_air, **facts, **asdict(found)}, indent=2))
+    else:
+        title = "{messages} messages of {length} bits, fingerprint {fingerprint} of its {covers}"
+        titles = [f"{side}: {title.format_map(each)}" for side, each in facts.items()]
+        if [v.favour for v in codes["old"].levels if v.favour] != [
+            v.favour for v in codes["new"].levels if v.favour
+        ]:
+            titles.append("The favours differ, which concerns the receiver alone.")
+        click.echo("\n\n".join(["\n".join(titles), comparison_text(found)]))
+    return int(not found.is_same_on_air)

@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What rx prints while it runs: commands on standard output, and all else on standard error."""
+
+import math
+import time
+import warnings
+from contextlib import closing
+from typing import TextIO
+
+import click
+
+from ..code.codebook import Codebook
+from ..code.comparison import commands_of, is_named
+from ..errors import brief, folded, warn_once_more
+from ..link.branches import Event
+from ..link.conditions import Conditions
+from ..link.receiving import Events
+from .link import json_line
+
+_QUIET_SECONDS = 10.0  # between two warnings of unreadable slots
+_KEYS = (
+    "time",
+    "id",
+    "message",
+    "value",
+    "level",
+    "level_index",
+    "confidence",
+    "snr_db",
+    "codebook",
+)
+_DIGITS = {"time": 9, "confidence": 1, "snr_db": 1}
+
+
+class Printer:
+    def __init__(self, codes: dict[str, Codebook], names: dict[str, str]) -> None:
+        """`codes` are the receiver's, and `names` what they are called, both by fingerprint."""
+        self._codes, self._names = codes, names
+        self.conditions = Conditions()
+        self.mismatch: Event | None = None
+        """The last report of a sender with another codebook."""
+        self._shown = "searching"
+        self._told, self._told_at = 0, -math.inf
+        self._watched = {
+            key for key, code in codes.items() if {*map(folded, commands_of(code))} - {"idle"}
+        }
+        """The codebooks that have names, and whose unnamed words have had no warning yet."""
+
+    def print(self, events: Events, results: TextIO) -> None:
+        try:
+            with closing(events):
+                for event in events:
+                    if "state" in event:
+                        self._status(event)
+                    else:
+                        self._command(event, results)
+        finally:
+            if self.conditions.unreadable:
+                total = (
+                    f"{self.conditions.losses()} were unreadable, and any commands in them are lost"
+                )
+                warnings.warn("; ".join([total, *self.conditions.causes_of_loss()]), stacklevel=1)
+
+    def _command(self, command: Event, results: TextIO) -> None:
+        fields = {key: command[key] for key in _KEYS if key in command}
+        rounded = {key: round(fields[key], digits) for key, digits in _DIGITS.items()}
+        print(json_line(fields | rounded), file=results, flush=True)
+        key = command["codebook"]
+        if key in self._watched and not is_named(self._codes[key], command["id"]):
+            self._watched.remove(key)
+            doubt = "; the lamp may have a later copy that names it" * (
+                not self._codes[key].covers_meanings
+            )
+            warnings.warn(
+                f"{command['time']:.3f} s: heard {brief(command['message'])}, a word with no name "
+                f"in {self._names[key]}{doubt}",
+                stacklevel=1,
+            )
+
+    def _state_text(self, status: Event) -> str:
+        if status["state"] == "locked":
+            where = status["branch"] and f" on {status['branch']}"
+            whose = f" with {self._names[status['codebook']]}" * (len(self._codes) > 1)
+            return f"locked{where}{whose}"
+        whose = f": the sender has {status['preset']}" if status["preset"] else ""
+        return f"{status['state']}{whose}"
+
+    def _status(self, status: Event) -> None:
+        self.conditions.note(status)
+        if status["state"] == "mismatch" and (status["codebook"] or not self.mismatch):
+            self.mismatch = status
+        when = f"{status['time']:.3f} s"
+        if (text := self._state_text(status)) != self._shown:
+            self._shown = text
+            snr = f", Es/N0 {status['snr_db']:.1f} dB" * (status["state"] == "locked")
+            click.echo(f"{when}: {text}{snr}", err=True)
+        if status["unreadable"] > self._told and time.monotonic() > self._told_at + _QUIET_SECONDS:
+            self._told, self._told_at = status["unreadable"], time.monotonic()
+            warn_once_more(f"{when}: unreadable so far: {self.conditions.losses()}")
