@@ -18,14 +18,16 @@ limb air_format::link_id(uint64_t fingerprint, int32_t idle)
     return id;
 }
 
+bool air_format::is_same_id(limb heard, limb id) { return popcount(heard ^ id) <= 6; }
+
 air_format::air_format(codebook::sptr code)
     : d_code(require_code(std::move(code))),
       d_slot_code(d_code->find("idle") ? d_code : with_filler(*d_code)),
-      d_idle(idle_of(*d_code))
+      d_idle(idle_of(*d_code)),
+      d_id(link_id(d_code->fingerprint(), d_idle))
 {
-    const limb id = link_id(d_code->fingerprint(), d_idle);
     unpack(&sync_word, sync_length, d_header.data());
-    unpack(&id, id_length, d_header.data() + sync_length);
+    unpack(&d_id, id_length, d_header.data() + sync_length);
 }
 
 bool air_format::filler_weakens() const

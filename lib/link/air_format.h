@@ -23,10 +23,13 @@ public:
     //! A code with no such message gets a filler word, after all the others.
     static int32_t idle_of(const codebook& code) { return code.find("idle").value_or(code.size()); }
     static limb link_id(uint64_t fingerprint, int32_t idle);
+    //! Allows for a few misheard bits. An unrelated id lies so near once in 100,000.
+    static bool is_same_id(limb heard, limb id);
 
     explicit air_format(codebook::sptr code);
 
     const codebook& code() const { return *d_code; }
+    limb id() const { return d_id; }
     //! All that a slot can hold: the code, with a filler word last if it has no "idle".
     const codebook::sptr& slot_code() const { return d_slot_code; }
     //! Whether the filler is so near some word that it lowers that level's radius.
@@ -42,6 +45,7 @@ private:
     codebook::sptr d_code;
     codebook::sptr d_slot_code;
     int32_t d_idle;
+    limb d_id;
     std::array<uint8_t, header_length> d_header{};
 };
 

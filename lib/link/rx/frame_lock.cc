@@ -107,11 +107,11 @@ double frame_lock::rival_lead(const segment_model& model, const segment_fit& own
     segment_model::soft_symbols soft; // NOLINT(*-member-init)
     model.equalise(d_channel.baseline().likeliest(), soft);
     const limb id = best_id(soft.value.data()).first;
+    if (air_format::is_same_id(id, d_format->id()))
+        return 0;
     std::array<double, half_header> x{};
     for (int i = 0; i < half_header; ++i)
         x[i] = static_cast<double>(id >> (half_header - 1 - i) & 1);
-    if (std::equal(x.begin(), x.end(), &d_header[half_header]))
-        return 0;
     const segment_evidence rival = word_detector::weigh(model, x.data());
     return rival.is_trusted() ? rival.fit.likelihood - own.likelihood : 0;
 }

@@ -2,7 +2,6 @@
 #include "known_codes.h"
 
 #include "code/fingerprint.h"
-#include "core/bits.h"
 #include "core/require.h"
 
 #include <algorithm>
@@ -10,8 +9,7 @@
 namespace gr::uep {
 namespace {
 
-constexpr int most_codebooks = 16;    // each costs time at every candidate for a header
-constexpr int most_misheard_bits = 6; // an unrelated id lies so near once in 100,000
+constexpr int most_codebooks = 16; // each costs time at every candidate for a header
 
 struct preset_mark {
     const char* name;
@@ -35,9 +33,8 @@ std::vector<air_format> distinct_formats(const std::vector<codebook::sptr>& code
     for (const codebook::sptr& code : codes) {
         air_format format(code);
         const auto twin =
-            std::find_if(formats.begin(), formats.end(), [&](const air_format& other) {
-                return other.header() == format.header();
-            });
+            std::find_if(formats.begin(), formats.end(),
+                         [&](const air_format& other) { return other.id() == format.id(); });
         if (twin == formats.end())
             formats.push_back(std::move(format));
         else if (hash_of_meanings(twin->code()) != hash_of_meanings(*code))
@@ -65,7 +62,7 @@ std::vector<acquaintance> acquaintances_of(const std::vector<air_format>& format
 const acquaintance* recognise(const std::vector<acquaintance>& known, limb heard)
 {
     const auto found = std::find_if(known.begin(), known.end(), [&](const acquaintance& each) {
-        return popcount(each.link_id ^ heard) <= most_misheard_bits;
+        return air_format::is_same_id(heard, each.link_id);
     });
     return found == known.end() ? nullptr : &*found;
 }

@@ -187,13 +187,6 @@ bool sender_follower::may_look_back(const header_sighting& header, size_t slots_
            !(missed_one && guards_identity());
 }
 
-//! Whether a link id, where the lock expects one, is surely not its own.
-bool sender_follower::is_foreign(const segment& heard) const
-{
-    return heard.kind == segment_kind::link_id && d_sync.is_trusted() &&
-           heard.rival_lead > identity_guard::foreign_lead;
-}
-
 //! A header confirms the lock by its two halves together, so this keeps note of them.
 bool sender_follower::confirms(const segment& heard)
 {
@@ -218,13 +211,14 @@ void sender_follower::read_segment()
 {
     d_lock->read(d_input.cleaned(), d_detectors[d_code], d_traces.symbols != nullptr, d_segment);
     const segment& heard = d_segment;
-    if (is_foreign(heard)) { // the search will say whose it is
+    const bool ends_header = heard.kind == segment_kind::link_id;
+    if (ends_header && d_guard.ends_lock(d_sync.is_trusted() ? heard.rival_lead : 0)) {
+        // The search will say whose it is.
         d_search_from = std::min(d_search_from, heard.start - unconfirmed_header * heard.period);
         on(sender_event::doubt);
         on(sender_event::foreign_header);
         return;
     }
-    const bool ends_header = heard.kind == segment_kind::link_id;
     const bool confirming = confirms(heard);
     if (heard.evidence.is_trusted())
         d_wander += (heard.wander - heard.count * d_wander) / wander_symbols;

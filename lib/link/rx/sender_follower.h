@@ -73,7 +73,6 @@ private:
     {
         return d_formats.size() > 1 || format().code().covers_meanings();
     }
-    bool is_foreign(const segment& heard) const;
     bool confirms(const segment& heard);
     void read_segment();
     void judge(const segment& heard, bool confirming);

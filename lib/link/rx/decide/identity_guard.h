@@ -3,6 +3,8 @@
 
 #include "evidence.h"
 
+#include <utility>
+
 namespace gr::uep {
 
 /*!
@@ -13,8 +15,9 @@ namespace gr::uep {
  * Only a header tells them apart, so after any break in the light, commands wait for the next
  * header.
  *
- * A lone codebook whose fingerprint covers just its words does not wait: its link id would not tell
- * such a lamp from its own anyway.
+ * A lone codebook whose fingerprint covers just its words does not wait, as its link id would not
+ * tell such a lamp from its own anyway. It takes two foreign ids in a row to end its lock, since
+ * jitter and bursts can spoil one.
  */
 class identity_guard
 {
@@ -41,6 +44,13 @@ public:
             doubt(start);
     }
 
+    //! Takes each link id's lead, or 0 if the sync word before it is not trusted.
+    bool ends_lock(double rival_lead)
+    {
+        const bool was_foreign = std::exchange(d_is_foreign, rival_lead > foreign_lead);
+        return d_is_foreign && (d_waits || was_foreign);
+    }
+
     //! `is_in_step` if either half of the header was surely there.
     void note_header(bool is_in_step, double rival_lead, double start)
     {
@@ -58,6 +68,7 @@ private:
     }
 
     bool d_waits;
+    bool d_is_foreign = false; //!< the last link id
     double d_unsure_since = INFINITY;
 };
 
