@@ -1,12 +1,39 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the lamp's tests on the host and in the simulator share."""
 
+import ctypes
+from pathlib import Path
+
 import numpy as np
 from gnuradio import blocks, gr, uep
 from support import ROOT, program, run
 
 SOURCES = ROOT / "tests/export/lamp"
 STRICT = ["-Wall", "-Wextra", "-Werror", "-pedantic"]
+WRAPPER = """
+#include "code.h"
+static uep_lamp lamp;
+void init(void) { uep_lamp_init(&lamp); }
+int queue(int id) { return uep_lamp_send(&lamp, id); }
+int displaced(void) { return uep_lamp_displaced(&lamp); }
+int waiting(void) { return uep_lamp_waiting(&lamp); }
+void key(uint8_t *out, int count) { while (count--) *out++ = (uint8_t)uep_lamp_next(&lamp); }
+"""
+
+
+class Lamp(ctypes.CDLL):
+    def __init__(self, code, *defines):
+        uep.export(code, "code.h")
+        Path("lamp.c").write_text(WRAPPER)
+        flags = ["-std=c99", "-Wconversion", "-Wshadow", *STRICT, *defines]
+        program("cc", *flags, "-shared", "-fPIC", "lamp.c", "-o", "lamp.so")
+        super().__init__(str(Path("lamp.so").resolve()))
+        self.init()
+
+    def symbols(self, count):
+        out = ctypes.create_string_buffer(count)
+        self.key(out, count)
+        return np.frombuffer(out.raw, np.uint8)
 
 
 def nibble_code():

@@ -205,6 +205,22 @@ def test_the_canvas_names_each_code_and_a_spec_is_designed(platform):
     assert flowgraph.evaluate("spec").n == 130
 
 
+def test_the_receiver_takes_a_list_and_a_spec_gives_its_released_form(platform):
+    for name, messages in (("a", "idle, go, stop"), ("b", "idle, stop, go")):
+        Path(f"{name}.yml").write_text(
+            f"{{length: 12, levels: [{{messages: [{messages}], corrects: 2}}]}}"
+        )
+    flowgraph = empty(platform)
+    flowgraph.options_block.params["generate_options"].set_value("no_gui")
+    add(flowgraph, "variable_uep_codebook", "old", source="a.yml", fingerprint="words")
+    new = add(flowgraph, "variable_uep_codebook", "new", source="b.yml")
+    wired(flowgraph, "uep_receiver", code="[new, old]")
+    running = runpy.run_path(generate(platform, flowgraph))["generated"]()
+    assert (running.new.covers_meanings, running.old.covers_meanings) == (True, False)
+    new.params["fingerprint"].set_value("words")
+    assert "differ in meaning" in str(errors(flowgraph))
+
+
 def test_a_relative_path_is_found_beside_the_flowgraph(platform, paper45, v2x45):
     folder = Path('it\'s a "project"')
     folder.mkdir()

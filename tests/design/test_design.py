@@ -150,7 +150,8 @@ def test_extending_keeps_words_and_names(v2x45):
     spec = v2x45.promise.as_dict()
     spec["levels"][0]["size"] = 80
     spec["levels"][3] |= {"size": 17, "messages": ["oil_on_road"]}
-    grown = uep.design(spec, extend=v2x45)
+    with pytest.warns(UserWarning, match="level D keeps 'slow_down'"):
+        grown = uep.design(spec, extend=v2x45)
     assert_meets(grown, spec)
     same = [grown.id_of(v2x45.name_of(id_)) for id_ in range(140)]
     np.testing.assert_array_equal(grown.encode(same), v2x45.bits())

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Files written by version 1 of each format. They must open for good: never write them again."""
+"""Files written by each version of a format. They must open for good: never write them again."""
 
 import pickle
 from pathlib import Path
@@ -18,6 +18,20 @@ def test_codebooks_and_specs():
     assert code.fingerprint == uep.load(STORED / "codebook.csv").fingerprint == "4d83d3fbdac0eb9b"
     assert code.layout() == [("routine", 5, ("hello", "on")), ("critical", 2, ("brake", "stop"))]
     assert uep.design(STORED / "spec.yml").promise == code.promise
+
+
+def test_a_spec_still_gives_the_form_that_its_lamps_have():
+    assert uep.design(STORED / "spec.yml", fingerprint="words").fingerprint == "4d83d3fbdac0eb9b"
+
+
+def test_version_3():
+    folder = DATA / "version3"
+    kept = pickle.loads((folder / "codebook.pickle").read_bytes())
+    for code in (uep.load(folder / "codebook.json"), uep.load(folder / "codebook.csv"), kept):
+        assert code.fingerprint == "d55eadabafd811d5"
+    given = "--code", folder / "codebook.json", "--from", folder / "recording.wav"
+    heard = cli_here("rx --symbol-rate 4000", *given)
+    assert messages_in(heard.stdout) == ["e_stop", "gap", "ブレーキ"]
 
 
 def test_results():

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The exported lamp, compiled for the host. tools/check-lamp runs it on an AVR."""
 
-import ctypes
 import re
 from pathlib import Path
 
@@ -11,34 +10,8 @@ import pytest
 from gnuradio import uep
 from hypothesis import given
 from hypothesis import strategies as st
-from lamps import STRICT, block_symbols, nibble_code, race
+from lamps import STRICT, Lamp, block_symbols, nibble_code, race
 from support import program, random_code
-
-WRAPPER = """
-#include "code.h"
-static uep_lamp lamp;
-void init(void) { uep_lamp_init(&lamp); }
-int queue(int id) { return uep_lamp_send(&lamp, id); }
-int displaced(void) { return uep_lamp_displaced(&lamp); }
-int waiting(void) { return uep_lamp_waiting(&lamp); }
-void key(uint8_t *out, int count) { while (count--) *out++ = (uint8_t)uep_lamp_next(&lamp); }
-"""
-
-
-class Lamp(ctypes.CDLL):
-    def __init__(self, code, *defines):
-        uep.export(code, "code.h")
-        Path("lamp.c").write_text(WRAPPER)
-        flags = ["-std=c99", "-Wconversion", "-Wshadow", *STRICT, *defines]
-        program("cc", *flags, "-shared", "-fPIC", "lamp.c", "-o", "lamp.so")
-        super().__init__(str(Path("lamp.so").resolve()))
-        self.init()
-
-    def symbols(self, count):
-        out = ctypes.create_string_buffer(count)
-        self.key(out, count)
-        return np.frombuffer(out.raw, np.uint8)
-
 
 CODES = {
     "v2x45": lambda: uep.load("v2x45"),
