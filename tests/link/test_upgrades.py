@@ -159,8 +159,8 @@ def test_a_lamp_that_takes_over_in_step_is_not_read_as_the_last(old, swapped, ha
 def test_a_released_codebook_lets_go_of_its_converted_twin(old, swapped):
     released = old.with_fingerprint("words")
     lamps = light_of(released, []), light_of(swapped, [swapped.id_of("e_stop")] * 50, lead_in=2)
-    heard, status = heard_as(released, np.concatenate(lamps))
-    assert (heard, status[-1]["state"]) == ([], "mismatch")
+    heard, status = heard_as(released, noisy(np.tile(np.concatenate(lamps), 6), 0, 3 + 6))
+    assert (heard, status[0]["state"]) == ([], "locked")
 
 
 def test_commands_after_a_break_wait_for_a_header(old, swapped):
