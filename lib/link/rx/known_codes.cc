@@ -48,6 +48,7 @@ std::vector<air_format> distinct_formats(const std::vector<codebook::sptr>& code
 std::vector<acquaintance> acquaintances_of(const std::vector<air_format>& formats)
 {
     std::vector<acquaintance> known;
+    known.reserve(preset_marks.size() + formats.size());
     for (const auto& [name, fingerprint, idle] : preset_marks)
         known.push_back({ air_format::link_id(fingerprint, idle), fingerprint, name });
     for (const air_format& format : formats) {
