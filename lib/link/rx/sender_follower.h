@@ -104,8 +104,8 @@ private:
 
     segment_evidence d_sync{};              //!< of the last header's sync word
     double d_published_seconds = -INFINITY; //!< the end of the last command that went out
-    double d_wander =
-        0; //!< the variance that the lamp's time gains in a symbol; it outlasts a lock
+    //! The variance that the lamp's time gains in a symbol. It outlasts a lock.
+    double d_wander = 0;
 
     segment d_segment{};
     std::vector<received_command> d_commands;

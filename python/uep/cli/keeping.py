@@ -43,8 +43,9 @@ def save_beside_the_old(code: Codebook, path: Path, explain: bool) -> None:
     """Even a codebook that this release cannot load is kept. With `explain`, says what follows."""
     text = json_text(code)
     data = read_bytes(path, MOST_MEGABYTES) if path.is_file() else b""
-    old = _loaded(path) if data and data != text.encode() else None
-    if old is not None or (data != text.encode() and FORMAT.encode() in data):
+    differs = data not in (b"", text.encode())
+    old = _loaded(path) if differs else None
+    if old is not None or (differs and FORMAT.encode() in data):
         copy = _keep_copy(path, data, "old" if old is None else old.fingerprint)
         notes = [f"The codebook as it was is kept in {copy}"]
         if old is not None and explain:

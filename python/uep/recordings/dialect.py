@@ -25,9 +25,8 @@ _GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}([,. '])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\
 _NO_WHOLE_NUMBER = re.compile(r",0\d|-0,|,\d+[eE]")
 _MISSING = ("", "x", "-", "na", "n/a", "#n/a", "null", "none")
 _LONGEST_CELL = 400  # characters; the largest double has 309 digits
-_MANY = (
-    50  # distinct numbers, among which a digit that has a chance of 1 in 10 all but surely shows
-)
+# Distinct numbers, among which a digit that has a chance of 1 in 10 all but surely shows.
+_MANY = 50
 
 
 @dataclass(frozen=True)
