@@ -201,6 +201,22 @@ def test_two_that_no_header_can_tell_apart_are_refused(old, swapped):
         assert "a.json and b.json share a link id" in complaint
 
 
+def test_two_with_one_fingerprint_are_refused_even_if_idle_has_moved():
+    """That changes the link id, but a command names its codebook by the fingerprint."""
+    words = random_code(0, 32, [3]).words()
+    twins = [uep.Codebook.from_words(words, None, [m]) for m in (["idle", "go"], ["go", "idle"])]
+    with pytest.raises(ValueError, match="differ in meaning"):
+        uep.receiver(twins, *RATES)
+    for code, name in zip(twins, ("a.json", "b.json"), strict=True):
+        code.save(name)
+    complaint = refusal_here("probe --code a.json --code b.json --from absent.wav")
+    assert "a.json and b.json share a fingerprint" in complaint
+    assert "no receiver can hold both" in cli_here("diff a.json b.json", status=1).stdout
+    converted = [twins[0], twins[1].with_fingerprint("meanings")]
+    for code in converted:
+        assert heard_as(converted, light_of(code, [code.id_of("go")]))[0] == [("go", None, "A")]
+
+
 def record(code, text, name="lamp.wav"):
     cli_here(f"tx --samp-rate 24k --symbol-rate 6k --to {name} --code {code}", stdin=text.encode())
 

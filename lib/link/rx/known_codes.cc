@@ -33,13 +33,15 @@ std::vector<air_format> distinct_formats(const std::vector<codebook::sptr>& code
     for (const codebook::sptr& code : codes) {
         air_format format(code);
         const auto twin =
-            std::find_if(formats.begin(), formats.end(),
-                         [&](const air_format& other) { return other.id() == format.id(); });
+            std::find_if(formats.begin(), formats.end(), [&](const air_format& other) {
+                return other.id() == format.id() ||
+                       other.code().fingerprint() == code->fingerprint();
+            });
         if (twin == formats.end())
             formats.push_back(std::move(format));
         else if (hash_of_meanings(twin->code()) != hash_of_meanings(*code))
             refuse("two codebooks share the fingerprint ", fingerprint_text(code->fingerprint()),
-                   " but differ in meaning, so no header can say which applies; convert the newer "
+                   " but differ in meaning, so no receiver can hold both; convert the newer "
                    "with 'gr_uep export --fingerprint meanings', and give its lamps that");
     }
     return formats;

@@ -6,8 +6,9 @@
 namespace gr::uep {
 
 /*!
- * The formats of a receiver's codebooks, without repeats. Throws if two share a link id and differ
- * in meaning, since no header could then say which applies.
+ * The formats of a receiver's codebooks, without repeats. Throws if two differ in meaning but share
+ * a link id, by which a header names its codebook, or a fingerprint, by which a command does.
+ * Moving idle changes just the first.
  */
 std::vector<air_format> distinct_formats(const std::vector<codebook::sptr>& codes);
 

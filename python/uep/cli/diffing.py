@@ -69,10 +69,10 @@ def hearing_text(hearing: Hearing, receiver: str, lamp: str) -> str:
 def advice_text(found: Comparison) -> str:
     if found.is_same_on_air:
         return "The two mean the same on the air."
-    if found.new_receiver.verdict == "mismatch":
+    if found.are_distinct:
         return "Give the receivers both (--code NEW --code OLD), then reflash the lamps at leisure."
     return (
-        "The two share a link id, so no receiver can hold both. Give the new one its own, with "
+        "The two share a fingerprint, so no receiver can hold both. Give the new one its own, with "
         "'gr_uep export NEW --fingerprint meanings'."
     )
 

@@ -10,7 +10,6 @@ from typing import Any
 import click
 
 from ..code.codebook import Codebook
-from ..code.comparison import compare
 from ..errors import InputError
 from ..files.loading import load, path_of, presets
 from ..files.plots import check_plot_path
@@ -27,6 +26,7 @@ from ..link.probe import (
 )
 from ..link.probe.plot import plot_finding
 from ..link.probe.report import report
+from ..uep_python import link_id
 from ..units import duration as duration_text
 from ..units import metric
 from .common import FILE, STDOUT, codes_option
@@ -82,14 +82,15 @@ def settings_of(found: Finding, target: str) -> list[str]:
 
 
 def names_by_fingerprint(codes: Sequence[Codebook], sources: Sequence[str]) -> dict[str, str]:
-    """Refuses two that a header cannot tell apart, by their names and before a device is opened."""
+    """Refuses what the receiver would, but by the files' names and before a device is opened."""
     first: dict[str, tuple[Codebook, str]] = {}
     for code, source in zip(codes, sources, strict=True):
         twin, name = first.setdefault(code.fingerprint, (code, str(source)))
-        if twin is not code and compare(twin, code).new_receiver.verdict in ("misreads", "partly"):
+        if twin is not code and twin._hash_of_meanings() != code._hash_of_meanings():
+            shared = "link id" if link_id(twin) == link_id(code) else "fingerprint"
             raise InputError(
-                f"{name} and {source} share a link id but differ in meaning, so no header can say "
-                "which applies; 'gr_uep diff' shows how, and what to do"
+                f"{name} and {source} share a {shared} but differ in meaning, so no receiver can "
+                "hold both; 'gr_uep diff' shows how, and what to do"
             )
     return {fingerprint: name for fingerprint, (_, name) in first.items()}
 

@@ -50,6 +50,8 @@ class Comparison:
     """The errors corrected, of the moved commands for which that has changed."""
     new_receiver: Hearing
     old_receiver: Hearing
+    are_distinct: bool
+    """In both fingerprint and link id, so that one receiver can tell them apart."""
 
     @property
     def is_same_on_air(self) -> bool:
@@ -158,4 +160,5 @@ def compare(old: Codebook, new: Codebook) -> Comparison:
         [Change(name, a.corrects, b.corrects) for name, a, b in moves if a.corrects != b.corrects],
         _hearing(old, new),
         _hearing(new, old),
+        old.fingerprint != new.fingerprint and link_id(old) != link_id(new),
     )
