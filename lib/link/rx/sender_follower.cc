@@ -21,7 +21,6 @@ sender_follower::sender_follower(const std::vector<codebook::sptr>& codes,
                                  receiver_input& input,
                                  bool look_back)
     : d_formats(distinct_formats(codes)),
-      d_acquaintances(acquaintances_of(d_formats)),
       d_input(input),
       d_look_back(look_back),
       d_search(d_formats, input.period()),
@@ -80,6 +79,8 @@ void sender_follower::on(sender_event event)
     if (move == sender_moves.end())
         return;
     d_state = move->to;
+    if (d_state == sender_state::mismatch && d_acquaintances.empty())
+        d_acquaintances = acquaintances_of(d_formats);
     if (d_traces.moves != nullptr)
         d_traces.moves->push_back(*move);
     if (as_reported(d_state) != link_state::locked) {

@@ -82,6 +82,7 @@ private:
     void drop_waiting();
 
     std::vector<air_format> d_formats;
+    //! From the first mismatch on, since finding them hashes every name.
     std::vector<acquaintance> d_acquaintances;
     size_t d_code = 0; //!< of the latest lock
     receiver_input& d_input;

@@ -41,10 +41,8 @@ class Printer:
         """The last report of a sender with another codebook."""
         self._shown = "searching"
         self._told, self._told_at = 0, -math.inf
-        self._watched = {
-            key for key, code in codes.items() if {*map(folded, commands_of(code))} - {"idle"}
-        }
-        """The codebooks that have names, and whose unnamed words have had no warning yet."""
+        self._watched = set(codes)
+        """The codebooks of which no unnamed word has been heard yet."""
 
     def print(self, events: Events, results: TextIO) -> None:
         try:
@@ -68,12 +66,15 @@ class Printer:
         key = command["codebook"]
         if key in self._watched and not is_named(self._codes[key], command["id"]):
             self._watched.remove(key)
-            doubt = "; the lamp may have a later copy that names it" * (
-                not self._codes[key].covers_meanings
-            )
+            self._warn_of_unnamed(command, self._codes[key], self._names[key])
+
+    @staticmethod
+    def _warn_of_unnamed(command: Event, code: Codebook, name: str) -> None:
+        if {*map(folded, commands_of(code))} - {"idle"}:
+            doubt = "; the lamp may have a later copy that names it" * (not code.covers_meanings)
             warnings.warn(
                 f"{command['time']:.3f} s: heard {brief(command['message'])}, a word with no name "
-                f"in {self._names[key]}{doubt}",
+                f"in {name}{doubt}",
                 stacklevel=1,
             )
 

@@ -24,6 +24,11 @@ Packed = NDArray[np.uint64]
 FINGERPRINTS = ("meanings", "words")
 
 
+def check_covering(covering: str) -> None:
+    if covering not in FINGERPRINTS:
+        raise InputError(f"a fingerprint covers meanings or words, not {brief(covering)}")
+
+
 @dataclass(frozen=True, eq=False)
 class Decoded:
     """One entry a frame. A rejected frame has message and level -1."""
@@ -140,8 +145,7 @@ class Codebook(native.Code):
         The link id follows the fingerprint, so lamps with one are not heard with the other. A
         codebook with no names has only the fingerprint of its words.
         """
-        if covering not in FINGERPRINTS:
-            raise InputError(f"a fingerprint covers meanings or words, not {brief(covering)}")
+        check_covering(covering)
         code = Codebook(self, meanings=covering == "meanings")
         vars(code).update(self._history())
         return self if code.fingerprint == self.fingerprint else code

@@ -50,6 +50,10 @@ def weight_range(given: object, what: str = "weight") -> tuple[int, int]:
     return low, high
 
 
+def run_limit(given: object, what: str = "max_run") -> int:
+    return whole_number(given, what, 1, 2 * MAX_LENGTH)
+
+
 def decimal_number(value: object, percent: bool = False) -> Decimal | None:
     """A finite number as people type it, exactly: 1e-9, 1E-09, 0,5 or, if allowed, 0.1%."""
     if isinstance(value, bool) or not isinstance(value, str | numbers.Real | Decimal):

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 from itertools import pairwise
 
-from ..code.codebook import FINGERPRINTS, Codebook
+from ..code.codebook import Codebook, check_covering
 from ..code.link_hazards import LinkHazards
 from ..code.spec import Spec
 from ..errors import ImpossibleSpecError, InputError, brief
@@ -194,8 +194,8 @@ def design(
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {brief(method)}")
     if not time_limit > 0:
         raise InputError(f"the time limit must be above zero, not {time_limit}")
-    if fingerprint not in (None, *FINGERPRINTS):
-        raise InputError(f"a fingerprint covers meanings or words, not {brief(fingerprint)}")
+    if fingerprint is not None:
+        check_covering(fingerprint)
     if shortest and extend is not None:
         raise InputError("a deployed codebook's length is fixed, so it cannot be the shortest")
     replaced = length is None and (shortest or extend is not None)

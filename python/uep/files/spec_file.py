@@ -15,6 +15,7 @@ from ..code.fields import (
     known_keys,
     name_text,
     read_messages,
+    run_limit,
     weight_range,
     whole_number,
 )
@@ -89,7 +90,7 @@ def spec_from_dict(given: object, overrides: Mapping[str, object] | None = None)
         rule,
         whole_number(keys.get("separation", 0), "separation", 0, MAX_LENGTH),
         weight_range(keys["weight"]) if "weight" in keys else None,
-        whole_number(keys["max_run"], "max_run", 1, 2 * MAX_LENGTH) if "max_run" in keys else None,
+        run_limit(keys["max_run"]) if "max_run" in keys else None,
         whole_number(keys.get("seed", 1), "seed", 0, 2**64 - 1),
         isi,
     )

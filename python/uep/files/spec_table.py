@@ -14,6 +14,7 @@ from ..code.fields import (
     error_rate,
     isi_coefficient,
     name_text,
+    run_limit,
     value_range,
     weight_range,
     whole_number,
@@ -30,7 +31,7 @@ _DEMANDS: dict[str, Callable[[str, str], float]] = {
 }
 _SHAPES: dict[str, Callable[[str, str], object]] = {
     "weight": weight_range,
-    "max_run": lambda cell, what: whole_number(cell, what, 1, 2 * MAX_LENGTH),
+    "max_run": run_limit,
 }
 _SHARES = ("max_loss", "max_false", "isi")
 # What people write when they mean a range.
