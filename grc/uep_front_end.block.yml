@@ -86,6 +86,16 @@ parameters:
   dtype: real
   default: '0.0'
   hide: ${ 'none' if shot_noise else 'part' }
+- id: blockage
+  label: Blocked (share of time)
+  dtype: real
+  default: '0.0'
+  hide: ${ 'none' if blockage else 'part' }
+- id: blockage_frequency
+  label: Blockings a second
+  dtype: real
+  default: '2.0'
+  hide: ${ 'none' if blockage else 'part' }
 - id: seed
   label: Seed
   dtype: int
@@ -102,7 +112,8 @@ asserts:
 - ${ samp_rate > 0 }
 - ${ clip_low <= clip_high }
 - ${ min(led_bandwidth, hum_frequency, ac_coupling) >= 0 }
-- ${ min(hum, noise, lamp, shot_noise, fading_frequency) >= 0 }
+- ${ min(hum, noise, lamp, shot_noise, fading_frequency, blockage_frequency) >= 0 }
+- ${ 0 <= blockage <= 1 }
 - ${ lamp_frequency > 0 }
 - ${ 0 <= lamp_duty <= 1 }
 - ${ fading >= 1 }
@@ -130,6 +141,8 @@ templates:
         fading=${fading},
         fading_frequency=${fading_frequency},
         shot_noise=${shot_noise},
+        blockage=${blockage},
+        blockage_frequency=${blockage_frequency},
         seed=${seed})
   callbacks:
   - set_clip_low(${clip_low})
@@ -148,6 +161,8 @@ templates:
   - set_fading(${fading})
   - set_fading_frequency(${fading_frequency})
   - set_shot_noise(${shot_noise})
+  - set_blockage(${blockage})
+  - set_blockage_frequency(${blockage_frequency})
 
 documentation: |-
   A simulated LED, light path and photodiode amplifier, to put between the transmitter and the \
@@ -159,6 +174,8 @@ documentation: |-
   Ambient light, Hum amplitude: added after the gain.
   Other lamp: a PWM lamp's light while it is on, added after the gain.
   Fading: the gain swings between Gain and this many times Gain, as a sine in decibels.
+  Blocked: the share of the time for which a wiper or a fence hides our lamp, and only that. At 1 \
+  it stays hidden.
   Shot noise: noise whose variance grows with all the light; this is its RMS at a light of 1.
   Clock error: how fast the receiver's sample clock runs.
   Noise: for a given Es/N0, use swing * gain * uep.noise_sigma(esn0_db) * (samp_rate / \

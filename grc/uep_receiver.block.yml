@@ -8,8 +8,8 @@ parameters:
   label: Code
   dtype: raw
   default: code
-  options: ['uep.load("v2x45")', 'uep.load("targets45")', 'uep.load("paper45")']
-  option_labels: [v2x45, targets45, paper45]
+  options: ['uep.load("v2x45")', 'uep.load("road45")', 'uep.load("targets45")', 'uep.load("paper45")']
+  option_labels: [v2x45, road45, targets45, paper45]
 # GRC shows an exception's own words from a parameter's type, but not from an assertion.
 - id: code_check
   label: Code
@@ -39,6 +39,12 @@ parameters:
   options: ['False', 'True']
   option_labels: ['No', 'Yes']
   hide: part
+- id: lamps
+  label: Lamps at once
+  dtype: int
+  default: '1'
+  options: ['1', '2', '3', '4']
+  hide: ${ 'part' if lamps == 1 else 'none' }
 - id: traces
   label: Stream outputs
   dtype: int
@@ -63,6 +69,7 @@ asserts:
 - ${ samp_rate >= 2 * symbol_rate }
 - ${ min_confidence is None or -1e30 < min_confidence < 1e30 }
 - ${ 1e-30 <= false_budget <= 1 }
+- ${ 1 <= lamps <= 4 }
 
 templates:
   imports: |-
@@ -70,26 +77,27 @@ templates:
     from gnuradio.uep import companion as uep_companion
   make: |-
     uep.receiver(${code}, ${samp_rate}, ${symbol_rate}, ${min_confidence},
-        false_budget=${false_budget}, look_back=${look_back})
+        false_budget=${false_budget}, look_back=${look_back}, lamps=${lamps})
   callbacks:
   - set_min_confidence(${min_confidence})
   - set_false_budget(${false_budget})
 
 documentation: |-
   Photodiode samples in, commands out. It removes ambient light and other lamps, finds timing, \
-  gain, polarity and ISI by itself, and decodes softly.
+  gain, polarity and ISI by itself, and decodes softly. A command with copies is given once.
 
   commands: a dictionary with id, message, value (if it has one), level, level_index, time (s), \
-  confidence (nats), snr_db and codebook, the fingerprint of the one that it was sent with.
+  confidence (nats), snr_db, codebook (the sender's fingerprint) and lamp, a number that stays the \
+  same while the sender is in view.
   json: the same as one line of JSON in a PDU. Connect this, not commands, to a UEP TCP Server.
   status: a dictionary with state (searching, locked or mismatch), codebook, preset, time, \
-  snr_db, swing, isi, \
+  lamp, lamps, another_lamp (one is in view that is not followed), snr_db, swing, isi, \
   clock_ppm, jitter, input_mean, input_level, clipping, interferers, slots, counted_until and \
   unreadable, which counts the slots in which a command may have been lost. The state is mismatch, \
   and no commands come, if the sender has another codebook.
   cleaned: the input without other lamps and steady light, for an eye diagram. Above 12 samples a \
   symbol it is decimated by ceil(samples a symbol / 12).
-  symbols: one float a symbol while locked, for a histogram. Dark is 0 and lit is 1.
+  symbols: one float a symbol of the strongest lamp, for a histogram. Dark is 0 and lit is 1.
 
   Code: the id of a UEP Codebook variable with the sender's words, or a list such as [new, old] \
   while lamps are being upgraded. Each header says which one applies.
@@ -97,5 +105,6 @@ documentation: |-
   off every check, the budget too. May change while running.
   False commands / idle slot: the budget, which holds at every SNR. May change while running.
   Decode before first header: for a recording that starts within a frame.
+  Lamps at once: the most senders to follow on this photodiode. Each more costs processor time.
 
 file_format: 1

@@ -8,8 +8,8 @@ parameters:
   label: Code
   dtype: raw
   default: code
-  options: ['uep.load("v2x45")', 'uep.load("targets45")', 'uep.load("paper45")']
-  option_labels: [v2x45, targets45, paper45]
+  options: ['uep.load("v2x45")', 'uep.load("road45")', 'uep.load("targets45")', 'uep.load("paper45")']
+  option_labels: [v2x45, road45, targets45, paper45]
 - id: samp_rate
   label: Sample rate (Hz)
   dtype: real
@@ -94,7 +94,9 @@ templates:
 
 documentation: |-
   Commands in, LED samples out, without pause: a sync header, then codeword slots, idle when \
-  nothing waits. The most important waiting command takes the next slot.
+  nothing waits. The most important waiting command goes next, as many times in a row as its level \
+  has copies. A more important command cuts it short at once, and one of its own level after four \
+  copies.
 
   A command is a name, a name and a value (speed_limit 50), an id, lines of those in PDUs, or a pair \
   as from a QT GUI Msg Push Button: (brake . 1), (speed_limit . 50) or (pressed . brake). Unknown \

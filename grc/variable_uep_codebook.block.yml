@@ -41,8 +41,8 @@ documentation: |-
   A layered codebook. Set its id to code, which the other UEP blocks look for, or put its id in \
   their Code field.
 
-  Preset or file: v2x45 (named driving commands), targets45 (the same, designed to error rates), \
-  paper45 (the paper's construction), a file written \
+  Preset or file: v2x45 (named driving commands), road45 (the same, with copies of the important \
+  ones), targets45 (the same, designed to error rates), paper45 (the paper's construction), a file written \
   by 'gr_uep design', a CSV of codewords, or a spec (.yml). A relative path is looked for \
   beside the generated script, then beside this flowgraph, then in the working folder.
   Design at length: bits a word, for a table of commands or in place of a spec's own; else 0.

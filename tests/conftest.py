@@ -79,6 +79,11 @@ def v2x45():
     return uep.load("v2x45")
 
 
+@pytest.fixture(scope="session")
+def road45():
+    return uep.load("road45")
+
+
 @pytest.fixture(params=uep.simd_targets())
 def every_simd_target(request):
     uep.use_simd_target(request.param)

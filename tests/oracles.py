@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Naive second copies of the algorithms, written from their definitions."""
 
+import functools
 import itertools
 import math
 
@@ -193,7 +194,8 @@ def fingerprint(code):
     for text in _meanings(code) if code.covers_meanings else ():
         for value in [len(text.encode()), *text.encode()]:
             state = _mix(state, value)
-    return state
+    copies = [level.copies for level in code.levels]
+    return functools.reduce(_mix, copies if max(copies) > 1 else [], state)
 
 
 def _meanings(code):
@@ -212,3 +214,25 @@ def air_frames(code, ids):
     words, slots = [word for level in code.words() for word in level], 360 // code.n
     text = "".join(header * (i % slots == 0) + words[id_] for i, id_ in enumerate(ids))
     return np.frombuffer(text.encode(), np.uint8) - ord("0")
+
+
+def slots_with_copies(code, arrivals):
+    """The id in each slot, as docs/copies.md says. `arrivals` has a list of ids for each slot."""
+    idle, waiting, slots = code.id_of("idle"), [], []
+    on_air, sent = None, 0
+
+    def rank(id_):
+        return code.level_of(id_).first
+
+    for arrived in arrivals:
+        waiting += [id_ for id_ in arrived if id_ != idle]
+        if on_air is not None and sent == code.level_of(on_air).copies:
+            on_air = None
+        if waiting:
+            best = max(waiting, key=rank)
+            if on_air is None or rank(best) + (sent >= 4) > rank(on_air):
+                waiting.remove(best)
+                on_air, sent = best, 0
+        slots.append(idle if on_air is None else on_air)
+        sent += 1
+    return slots

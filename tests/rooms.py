@@ -61,6 +61,27 @@ class Broadcast:
         return Tally(lost, len(heard) - len(right), heard, status)
 
 
+class Presses(Broadcast):
+    """Random commands of one level with all their copies, and up to 30 idle slots after each."""
+
+    def __init__(self, code, count, level=-1, seed=0):
+        rng, group, idle = np.random.default_rng(seed), code.levels[level], code.id_of("idle")
+        choices = np.setdiff1d(group.first + np.arange(group.size), idle)
+        lengths = np.c_[np.full(count, group.copies), rng.integers(31, size=count)].ravel()
+        ids = np.c_[rng.choice(choices, count), np.full(count, idle)].ravel()
+        super().__init__(code, np.repeat(ids, lengths))
+        self.firsts = 14 * (360 // code.n) + (lengths.cumsum() - lengths)[::2]
+
+    def tell(self, heard, stretch=1.0):
+        """The presses lost, those reported twice, and the false commands."""
+        middles = [c["time"] / stretch + self.code.n / 2 / SYMBOL_RATE for c in heard]
+        slots = np.searchsorted(self.starts, middles) - 1
+        right = slots[self.ids[slots] == [c["id"] for c in heard]]
+        reports = np.bincount(np.searchsorted(self.firsts, right, "right"), None, 1)[1:]
+        lost = len(self.firsts) - np.count_nonzero(reports)
+        return lost, np.count_nonzero(reports > 1), len(heard) - len(right)
+
+
 def traffic(code, count, seed=0):
     """Random commands with idle slots between them, and the last word held down for a while."""
     rng = np.random.default_rng(seed)

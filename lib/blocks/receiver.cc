@@ -20,11 +20,11 @@ public:
         : gr::block("receiver",
                     gr::io_signature::make(1, 1, sizeof(float)),
                     gr::io_signature::make(0, 2, sizeof(float))),
-          d_link(codes, samp_rate, symbol_rate, options.look_back),
+          d_link(codes, samp_rate, symbol_rate, options.look_back, options.lamps),
           d_cleaned_rate(samp_rate / static_cast<double>(d_link.decimation()))
     {
-        d_link.rule().set_min_confidence(options.min_confidence);
-        d_link.rule().set_budget(options.false_budget);
+        d_link.set_min_confidence(options.min_confidence);
+        d_link.set_budget(options.false_budget);
         set_tag_propagation_policy(TPP_DONT);
         message_port_register_out(d_status_port);
     }
@@ -38,19 +38,19 @@ public:
     uint64_t rejected_slots() const override
     {
         const std::lock_guard guard(d_mutex);
-        return d_link.rule().rejected();
+        return d_link.rejected();
     }
 
     void set_min_confidence(float min_confidence) override
     {
         const std::lock_guard guard(d_mutex);
-        d_link.rule().set_min_confidence(min_confidence);
+        d_link.set_min_confidence(min_confidence);
     }
 
     void set_false_budget(double false_budget) override
     {
         const std::lock_guard guard(d_mutex);
-        d_link.rule().set_budget(false_budget);
+        d_link.set_budget(false_budget);
     }
 
     double cleaned_rate() const override { return d_cleaned_rate; }
@@ -141,7 +141,8 @@ private:
         d_command_ports.publish(make_dict({ { "time", pmt::from_double(command.time) },
                                             { "confidence", pmt::from_double(command.confidence) },
                                             { "snr_db", pmt::from_double(command.snr_db) },
-                                            { "codebook", fingerprint_symbol(command.codebook) } },
+                                            { "codebook", fingerprint_symbol(command.codebook) },
+                                            { "lamp", pmt::from_long(command.lamp) } },
                                           describe_command(sent_with->code(), command.id)));
     }
 
@@ -171,6 +172,17 @@ private:
                 interferers, i,
                 make_dict({ { "frequency", pmt::from_double(now.interferers[i].frequency) },
                             { "amplitude", pmt::from_double(now.interferers[i].amplitude) } }));
+        const pmt::pmt_t lamps = pmt::make_vector(now.lamps.size(), pmt::PMT_NIL);
+        for (size_t i = 0; i < now.lamps.size(); ++i) {
+            const followed_lamp& each = now.lamps[i];
+            pmt::vector_set(lamps, i,
+                            make_dict({ { "lamp", pmt::from_long(each.lamp) },
+                                        { "codebook", fingerprint_symbol(each.codebook) },
+                                        { "snr_db", pmt::from_double(each.snr_db) },
+                                        { "swing", pmt::from_double(each.swing) },
+                                        { "clock_ppm", pmt::from_double(each.clock_ppm) },
+                                        { "frame_time", pmt::from_double(each.frame_time) } }));
+        }
         message_port_pub(
             d_status_port,
             make_dict(
@@ -189,6 +201,9 @@ private:
                   { "counted_until", pmt::from_double(now.counted_until) },
                   { "codebook", fingerprint_symbol(now.codebook) },
                   { "preset", now.preset != nullptr ? pmt::intern(now.preset) : pmt::PMT_NIL },
+                  { "lamp", now.lamps.empty() ? pmt::PMT_NIL : pmt::from_long(now.lamps[0].lamp) },
+                  { "lamps", lamps },
+                  { "another_lamp", pmt::from_bool(now.another_lamp) },
                   { "jitter", pmt::from_double(now.jitter) } }));
     }
 

@@ -30,6 +30,8 @@ front_end_options light_path::checked(const front_end_options& o)
     require_range("fading", o.fading, 1, 1e6);
     require_range("fading_frequency", o.fading_frequency, 0, 1e9);
     require_range("shot_noise", o.shot_noise, 0, 1e9);
+    require_range("blockage", o.blockage, 0, 1);
+    require_range("blockage_frequency", o.blockage_frequency, 0, 1e9);
     return o;
 }
 
@@ -66,7 +68,7 @@ float light_path::sense(double light, double gaussian)
     d_light += d_led_gain * (light - d_light);
     const double fade =
         o.fading > 1 ? std::pow(o.fading, (1 + std::sin(2 * M_PI * d_fading_cycles)) / 2) : 1;
-    const double own = o.gain * fade * d_light;
+    const double own = d_blockage_cycles < 1 - o.blockage ? o.gain * fade * d_light : 0;
     const double hum = o.hum > 0 ? o.hum * std::sin(2 * M_PI * d_hum_cycles) : 0;
     const double lamp = o.lamp > 0 ? other_lamp() : 0;
     const auto turn = [&](double& cycles, double hertz) {
@@ -76,6 +78,7 @@ float light_path::sense(double light, double gaussian)
     turn(d_hum_cycles, o.hum_frequency);
     turn(d_lamp_cycles, o.lamp_frequency);
     turn(d_fading_cycles, o.fading_frequency);
+    turn(d_blockage_cycles, o.blockage_frequency);
 
     const double sensed = own + o.ambient + hum + lamp;
     d_blocked = d_coupling_gain > 0 ? d_blocked + d_coupling_gain * (sensed - d_blocked) : 0;

@@ -38,6 +38,7 @@ private:
     double d_hum_cycles = 0;
     double d_lamp_cycles = 0;
     double d_fading_cycles = 0;
+    double d_blockage_cycles = 0;
     double d_blocked = 0; //!< the coupling capacitor's voltage
 };
 

@@ -89,18 +89,27 @@ codebook::codebook(const codebook& other, const std::vector<double>& favours)
 codebook::codebook(const codebook& other, fingerprint_scope scope)
     : codebook(other, favours_of(other))
 {
-    d_covers_meanings = scope == fingerprint_scope::meanings && has_names(*this);
-    d_fingerprint = d_covers_meanings ? hash_of_meanings(*this) : hash_of_words(*this);
+    if (scope == fingerprint_scope::words && d_most_copies > 1)
+        refuse("a fingerprint of the words alone cannot cover copies");
+    take_fingerprint(scope);
 }
 
 codebook::~codebook() = default;
+
+void codebook::take_fingerprint(fingerprint_scope scope)
+{
+    d_covers_meanings =
+        d_most_copies > 1 || (scope == fingerprint_scope::meanings && has_names(*this));
+    d_fingerprint = d_covers_meanings ? hash_of_meanings(*this) : hash_of_words(*this);
+}
 
 void codebook::lay_out_levels()
 {
     d_layout = checked_layout(std::move(d_layout));
     for (const level_layout& given : d_layout) {
         const auto number = static_cast<uint8_t>(d_levels.size());
-        d_levels.push_back({ given.name, size(), given.size, 0, 0, given.favour });
+        d_levels.push_back({ given.name, size(), given.size, 0, 0, given.favour, given.copies });
+        d_most_copies = std::max(d_most_copies, given.copies);
         d_level_of.insert(d_level_of.end(), given.size, number);
     }
 }
@@ -139,7 +148,7 @@ void codebook::measure()
             d_distances[p * count + q] = d_distances[q * count + p] =
                 least_distance(*this, d_levels[p], d_levels[q]);
     adopt_distances();
-    d_fingerprint = hash_of_words(*this);
+    take_fingerprint(fingerprint_scope::words);
 }
 
 void codebook::adopt_distances()

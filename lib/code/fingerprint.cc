@@ -41,6 +41,9 @@ uint64_t hash_of_meanings(const codebook& code)
             state = mix_text(state, range != nullptr ? value_text(*range, id - range->first) : "");
         }
     }
+    if (code.most_copies() > 1)
+        for (const level& group : code.levels())
+            state = mix(state, group.copies);
     return state;
 }
 

@@ -10,7 +10,7 @@ namespace gr::uep {
 //! Of the length, the level sizes and the words in order.
 uint64_t hash_of_words(const codebook& code);
 
-//! That, and each level's name, and each message's name and value.
+//! That, each level's name, each message's name and value, and the copies if there are any.
 uint64_t hash_of_meanings(const codebook& code);
 
 //! Whether any message has a name or a value of its own.

@@ -55,6 +55,7 @@ std::vector<level_layout> checked_layout(std::vector<level_layout> layout)
         check_names(given);
         require_range(("the favour of level " + given.name).c_str(), given.favour, -largest_favour,
                       largest_favour);
+        require_range(("the copies of level " + given.name).c_str(), given.copies, 1, max_copies);
         total += given.size;
     }
     if (total > max_messages)

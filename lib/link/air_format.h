@@ -20,6 +20,11 @@ public:
     static constexpr int most_payload = 360;
     static constexpr int longest_frame = header_length + most_payload;
 
+    static int slots_for(int word_length) { return most_payload / word_length; }
+    static int frame_length_for(int word_length)
+    {
+        return header_length + slots_for(word_length) * word_length;
+    }
     //! A code with no such message gets a filler word, after all the others.
     static int32_t idle_of(const codebook& code) { return code.find("idle").value_or(code.size()); }
     static limb link_id(uint64_t fingerprint, int32_t idle);
@@ -37,8 +42,14 @@ public:
     int32_t idle() const { return d_idle; }
     //! The words other than idle.
     int32_t commands() const { return d_slot_code->size() - 1; }
-    int slots() const { return most_payload / d_code->length(); }
-    int frame_length() const { return header_length + slots() * d_code->length(); }
+    //! The slots in a row that a word takes. Idle takes one, whatever its level.
+    int copies(int32_t id) const
+    {
+        return id == d_idle ? 1 : d_code->levels()[d_code->level_of(id)].copies;
+    }
+    bool has_copies() const { return d_code->most_copies() > 1; }
+    int slots() const { return slots_for(d_code->length()); }
+    int frame_length() const { return frame_length_for(d_code->length()); }
     const std::array<uint8_t, header_length>& header() const { return d_header; }
 
 private:

@@ -34,9 +34,10 @@ public:
         return dropped;
     }
 
-    std::optional<int32_t> pop()
+    //! Passes over the levels below `least_level`.
+    std::optional<int32_t> pop(int least_level)
     {
-        for (auto level = d_levels.rbegin(); level != d_levels.rend(); ++level) {
+        for (auto level = d_levels.rbegin(); level != d_levels.rend() - least_level; ++level) {
             if (!level->empty()) {
                 const int32_t id = level->front();
                 level->pop_front();

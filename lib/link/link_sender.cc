@@ -32,30 +32,43 @@ void link_sender::send_in_order(const std::vector<int32_t>& ids)
     d_script.insert(d_script.end(), ids.begin(), ids.end());
 }
 
-int32_t link_sender::next_command()
+int link_sender::least_level_to_take_over() const
 {
-    if (d_lead_in > 0 || waiting() == 0)
+    if (d_on_air.left == 0)
+        return 0;
+    const bool yields_to_peers = d_on_air.sent >= assured_copies && !d_on_air.is_scripted;
+    return d_format.code().level_of(d_on_air.id) + (yields_to_peers ? 0 : 1);
+}
+
+int32_t link_sender::next_word()
+{
+    if (d_lead_in > 0 || (waiting() == 0 && d_on_air.left == 0))
         return d_format.idle();
     d_quiet_frames = 0;
-    if (const auto urgent = d_queue.pop())
-        return *urgent;
-    const int32_t id = d_script.front();
-    d_script.pop_front();
-    return id;
+    if (const auto urgent = d_queue.pop(least_level_to_take_over())) {
+        d_on_air = { *urgent, 0, d_format.copies(*urgent), false };
+    } else if (d_on_air.left == 0) {
+        d_on_air = { d_script.front(), 0, d_format.copies(d_script.front()), true };
+        d_script.pop_front();
+    }
+    ++d_on_air.sent;
+    --d_on_air.left;
+    return d_on_air.id;
 }
 
 bool link_sender::next_symbol(size_t sample, std::vector<slot_start>& started)
 {
     if (d_next_symbol == d_symbols.size()) {
         if (d_slots_left > 0) {
-            const int32_t id = next_command();
-            if (id != d_format.idle())
+            const int32_t id = next_word();
+            if (id != d_format.idle() && d_on_air.sent == 1)
                 started.push_back({ sample, id });
             d_symbols.resize(d_format.code().length());
             unpack(d_format.slot_code()->word_of(id), d_format.code().length(), d_symbols.data());
             --d_slots_left;
         } else {
-            if (d_tail && d_lead_in <= 1 && waiting() == 0 && d_quiet_frames++ >= *d_tail)
+            const bool is_done = d_lead_in <= 1 && waiting() == 0 && d_on_air.left == 0;
+            if (d_tail && is_done && d_quiet_frames++ >= *d_tail)
                 return false;
             d_lead_in = std::max(d_lead_in - 1, 0);
             d_symbols.assign(d_format.header().begin(), d_format.header().end());

@@ -6,10 +6,19 @@
 
 namespace gr::uep {
 
-//! Turns commands into an unbroken stream of samples. Not thread-safe.
+/*!
+ * Turns commands into an unbroken stream of samples. Not thread-safe.
+ *
+ * A command's copies go out in a row. A more important command takes over at the next slot, and one
+ * of the same level after a few copies. What was cut short is not resumed, so no stale copy follows
+ * a newer command.
+ */
 class link_sender
 {
 public:
+    //! Those that a command is sure of, against another of its level.
+    static constexpr int assured_copies = 4;
+
     struct slot_start {
         size_t sample; //!< within the call to generate
         int32_t id;
@@ -22,26 +31,34 @@ public:
 
     //! Queues by importance, and returns the command that was dropped for it, if any.
     std::optional<int32_t> send(int32_t id);
-    //! These go out in the order given, in slots that the queue leaves free. None is dropped.
+    //! These go out in the order given, in slots that the queue leaves free. None is dropped, and
+    //! only a more important command from the queue cuts one short.
     void send_in_order(const std::vector<int32_t>& ids);
     //! Ends the stream once nothing waits and `tail` more frames have gone out.
     void finish(int tail) { d_tail = std::max(tail, 0); }
 
     /*!
      * Writes up to `count` samples, each the mean level over its own interval, and returns how
-     * many: fewer only at the end. Commands whose slots begin are added to `started`.
+     * many: fewer only at the end. Commands whose first slots begin are added to `started`.
      */
     size_t
     generate(float* out, size_t count, float dark, float lit, std::vector<slot_start>& started);
 
 private:
     bool next_symbol(size_t sample, std::vector<slot_start>& started);
-    int32_t next_command();
+    int32_t next_word();
+    int least_level_to_take_over() const;
 
     air_format d_format;
     double d_samples_per_symbol;
     command_queue d_queue;
     std::deque<int32_t> d_script;
+    struct {
+        int32_t id = 0;
+        int sent = 0; //!< copies
+        int left = 0;
+        bool is_scripted = false;
+    } d_on_air;
     int d_lead_in;
     std::optional<int> d_tail;
     int d_quiet_frames = 0;

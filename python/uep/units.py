@@ -37,3 +37,9 @@ def duration(seconds: float) -> str:
     name = next((name for name, unit in _SECONDS.items() if seconds >= unit), "ps")
     count = f"{seconds / _SECONDS[name]:g}"
     return name if count == "1" else f"steps of {count} {name}"
+
+
+def time_text(seconds: float) -> str:
+    """To three digits, as in 9.5 ms."""
+    name = next((name for name, unit in _SECONDS.items() if seconds >= unit), "ps")
+    return f"{float(f'{seconds / _SECONDS[name]:.3g}'):g} {name}"

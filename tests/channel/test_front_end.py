@@ -60,3 +60,9 @@ def test_shot_noise_grows_with_the_light():
     y = output(1.0 * (TIME > 0.5), gain=-3, ambient=1, noise=0.3, shot_noise=0.2)
     variances = [y[:24_000].var(), y[24_001:].var()]
     assert variances == pytest.approx([0.09 + 0.04, 0.09 + 0.04 * 4], rel=0.04)
+
+
+@pytest.mark.parametrize("share", [0, 0.25, 1])
+def test_blockage_hides_our_lamp_and_not_the_ambient_light(share):
+    y = output(np.ones(9600), ambient=5, blockage=share, blockage_frequency=RATE / 1024)
+    np.testing.assert_array_equal(y, 5 + (np.arange(9600) % 1024 < 1024 * (1 - share)))

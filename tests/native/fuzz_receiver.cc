@@ -14,20 +14,21 @@ using namespace gr::uep;
 
 extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
 {
-    const auto make = [](int32_t routine) {
+    const auto make = [](int32_t routine, int copies) {
         return std::make_shared<tag_bch>(
-            std::vector<level_layout>{ { "", routine, {} }, { "", 2, { "idle" } } },
+            std::vector<level_layout>{ { "", routine, {} }, { "", 2, { "idle" }, {}, 0, copies } },
             std::vector{ 5, 7 });
     };
-    static const std::array<codebook::sptr, 2> codes{ make(16), make(15) };
+    static const std::array<codebook::sptr, 2> codes{ make(16, 1), make(15, 6) };
     if (size < 2)
         return 0;
     const double samples_per_symbol = 2 + data[0] / 64.0;
     std::array<link_sender, 2> senders{ link_sender(codes[0], samples_per_symbol, 4, 0),
                                         link_sender(codes[1], samples_per_symbol, 4, 0) };
     link_receiver receiver({ codes.begin(), codes.begin() + 1 + data[1] / 2 % 2 },
-                           6000 * samples_per_symbol, 6000);
-    receiver.rule().set_min_confidence(data[1] % 2 == 0 ? accept_all : default_link_confidence);
+                           6000 * samples_per_symbol, 6000, data[1] / 4 % 2 == 0,
+                           1 + data[1] / 8 % max_lamps);
+    receiver.set_min_confidence(data[1] % 2 == 0 ? accept_all : default_link_confidence);
 
     std::vector<link_event> events;
     std::vector<link_sender::slot_start> started;
@@ -39,6 +40,10 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
             link_sender& sender = senders[kind == 3 ? 1 : 0];
             sender.send(data[at] / 4 % 17);
             sender.generate(samples.data(), samples.size(), 0, kind == 1 ? value : 1, started);
+            std::vector<float> other(kind == 3 && value > 1 ? samples.size() : 0);
+            senders[0].generate(other.data(), other.size(), 0, value, started);
+            std::transform(other.begin(), other.end(), samples.begin(), samples.begin(),
+                           std::plus());
         }
         receiver.process(samples.data(), samples.size(), events);
     }

@@ -139,3 +139,17 @@ def test_mistakes_leave_nothing_behind():
         with pytest.raises(ValueError, match=words):
             in_process(f"reach --code v2x45 setup.svg {options}")
     assert [path.name for path in Path().iterdir()] == ["setup.svg"]
+
+
+def test_copies_add_up_and_cost_air_time(capsys):
+    PAIR.with_copies([1, 8]).save("code.json")
+    in_process("reach --code code.json --json --max-loss 1e-4", INDOOR)
+    _, high = json.loads(capsys.readouterr().out)["targets"]
+    assert high["ideal"]["esn0_db"] == pytest.approx(needed(1e-4, 0, 0) - 9.031, abs=0.03)
+    # The sum must beat steady light, which lies a quarter as far as the other word, by this much.
+    mean = optimize.brentq(
+        lambda m: stats.norm.cdf(math.log(2 / 1e-7), m, math.sqrt(2 * m)) - 1e-4, 1, 500
+    )
+    assert high["link"]["esn0_db"] == pytest.approx(10 * math.log10(mean / (8 * N / 4)), abs=0.03)
+    rate = read_setup(INDOOR).optics.symbol_rate
+    assert high["air_time_s"] == pytest.approx(8 * (96 + 22 * N) / 22 / rate)

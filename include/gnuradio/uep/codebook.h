@@ -19,6 +19,8 @@ class name_index;
 //! The minimum confidence that turns rejection off.
 inline constexpr float accept_all = -std::numeric_limits<float>::infinity();
 
+inline constexpr int max_copies = 255;
+
 /*!
  * A command that carries a value, with one message for each. The values are exact decimals: the
  * k-th is (from + k step) / 10^decimals.
@@ -42,6 +44,7 @@ struct level_layout {
     std::vector<std::string> messages;
     std::vector<value_range> ranges = {};
     double favour = 0;
+    int copies = 1;
 };
 
 //! A level as measured. Level 0 is the least important.
@@ -53,12 +56,13 @@ struct level {
     int corrects = 0; //!< errors that decode_hard is sure to correct
     //! What soft decoding takes off the squared distance to its words. Hard decoding ignores it.
     double favour = 0;
+    int copies = 1; //!< the slots in a row that each of its commands takes on the link
 };
 
 //! What a fingerprint covers, and so what the two ends of a link are sure to agree on.
 enum class fingerprint_scope : uint8_t {
     words,    //!< the length, the level sizes and the words in order
-    meanings, //!< those, and each word's name, value and level
+    meanings, //!< those, each word's name, value and level, and the levels' copies
 };
 
 //! Where a hard decoder writes, one entry a frame. All but `message` may be null.
@@ -87,7 +91,10 @@ public:
     codebook(int length, std::vector<limb> words, std::vector<level_layout> layout);
     //! The same words and names with other favours, one a level, and the nearest-group decoder.
     codebook(const codebook& other, const std::vector<double>& favours);
-    //! Likewise, with another fingerprint. One with no names has only that of its words.
+    /*!
+     * Likewise, with another fingerprint. One with copies has only that of its meanings, and one
+     * with neither copies nor names only that of its words.
+     */
     codebook(const codebook& other, fingerprint_scope scope);
     codebook(const codebook&) = delete;
     codebook& operator=(const codebook&) = delete;
@@ -99,6 +106,9 @@ public:
     bool contains(int64_t id) const { return id >= 0 && id < size(); }
     const std::vector<level>& levels() const { return d_levels; }
     const std::vector<level_layout>& layout() const { return d_layout; }
+
+    //! Of any level; 1 if every command goes out once.
+    int most_copies() const { return d_most_copies; }
 
     //! Unchecked: `id` must be in range.
     int level_of(int32_t id) const { return d_level_of[id]; }
@@ -158,12 +168,14 @@ private:
     void check_words() const;
     void measure();
     void adopt_distances();
+    void take_fingerprint(fingerprint_scope scope);
 
     int d_length = 0;
     std::vector<limb> d_words;
     std::vector<level_layout> d_layout;
     std::vector<level> d_levels;
     std::vector<uint8_t> d_level_of;
+    int d_most_copies = 1;
     std::vector<int> d_distances;
     std::shared_ptr<const name_index> d_names;
     uint64_t d_fingerprint = 0;

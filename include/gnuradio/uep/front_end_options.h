@@ -17,10 +17,12 @@ struct front_end_options {
     double noise = 0;       //!< standard deviation of each output sample's Gaussian noise
     double lamp = 0;        //!< another lamp's light while it is on, after the gain
     double lamp_frequency = 490;
-    double lamp_duty = 0.3;      //!< the share of each cycle for which it is on
-    double fading = 1;           //!< the gain's highest over its lowest, which is `gain`
-    double fading_frequency = 5; //!< Hz; the gain swings as a sine in decibels
-    double shot_noise = 0;       //!< the standard deviation that a light of 1 adds to each sample
+    double lamp_duty = 0.3;        //!< the share of each cycle for which it is on
+    double fading = 1;             //!< the gain's highest over its lowest, which is `gain`
+    double fading_frequency = 5;   //!< Hz; the gain swings as a sine in decibels
+    double shot_noise = 0;         //!< the standard deviation that a light of 1 adds to each sample
+    double blockage = 0;           //!< the share of the time for which the beam is blocked
+    double blockage_frequency = 2; //!< Hz; it is blocked at the end of each cycle
 };
 
 } // namespace gr::uep

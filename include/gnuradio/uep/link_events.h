@@ -13,13 +13,18 @@ inline constexpr float default_link_confidence = 5;
 //! The most false commands an idle slot, by default.
 inline constexpr double default_false_budget = 1e-7;
 
+//! The most senders that one receiver can follow at once.
+inline constexpr int max_lamps = 4;
+
 struct received_command {
     int32_t id;
-    double time; //!< seconds from the stream's first sample to the word's first symbol
+    //! Seconds from the stream's first sample to the start of the first copy that was surely there.
+    double time;
     //! Log odds, in nats, against the likeliest other word.
     float confidence;
     double snr_db;
     uint64_t codebook = 0; //!< the fingerprint of the one that it was sent with, whose id it has
+    int32_t lamp = 0;      //!< from 0; it stays the same while the sender is in view
 };
 
 enum class link_state : uint8_t {
@@ -34,7 +39,17 @@ struct interferer {
     double amplitude; //!< peak to peak, in input units
 };
 
-//! From `snr_db` to `clock_ppm` are NaN unless locked.
+//! A sender that the receiver is locked on.
+struct followed_lamp {
+    int32_t lamp;
+    uint64_t codebook;
+    double snr_db;
+    double swing;
+    double clock_ppm;
+    double frame_time; //!< seconds; the start of its latest frame
+};
+
+//! From `snr_db` to `clock_ppm` are of the strongest lamp, and NaN unless locked.
 struct link_status {
     link_state state;
     double time;
@@ -47,8 +62,8 @@ struct link_status {
     double input_level = 0; //!< RMS about the mean
     double clipping = 0;    //!< the share of samples that repeat the highest or the lowest value
     std::vector<interferer> interferers;
-    //! These two count from the stream's start: the slots that the lamp is known to have sent, and
-    //! those of them that gave neither a command nor idle.
+    //! These two count from the stream's start: the slots that the lamps are known to have sent,
+    //! and those of them that gave neither a command nor idle.
     uint64_t slots = 0;
     uint64_t unreadable = 0;
     double counted_until = 0; //!< seconds; the lock was last confirmed then
@@ -57,7 +72,9 @@ struct link_status {
     //! The sender's fingerprint. In a mismatch it is known for a preset, and for a codebook of ours
     //! with its other kind of fingerprint.
     std::optional<uint64_t> codebook = {};
-    const char* preset = nullptr; //!< its name, in a mismatch
+    const char* preset = nullptr;          //!< its name, in a mismatch
+    std::vector<followed_lamp> lamps = {}; //!< the strongest first
+    bool another_lamp = false;             //!< one is in view that is not followed
 };
 
 inline const char* name_of(link_state state)

@@ -11,15 +11,17 @@ struct receiver_options {
     float min_confidence = default_link_confidence; //!< accept_all turns every check off
     double false_budget = default_false_budget;     //!< the most false commands an idle slot
     bool look_back = false; //!< decode the slots before the first header too, as for a file
+    int lamps = 1;          //!< the most senders to follow at once, up to max_lamps
 };
 
 /*!
  * Photodiode samples in; for each command, a dictionary out on "commands" and a PDU of one line of
- * JSON on "json". "status" gets a dictionary when the lock state changes, one a frame while locked,
- * and otherwise one a second.
+ * JSON on "json". "status" gets a dictionary when the lock state changes, one a frame for each lamp
+ * while locked, and otherwise one a second. A command with copies is given once.
  *
  * Two stream outputs are optional. The first is the input without other lamps and steady light, at
- * cleaned_rate(), with the input's tags. The second has the symbols while locked: dark 0, lit 1.
+ * cleaned_rate(), with the input's tags. The second has the strongest lamp's symbols: dark 0,
+ * lit 1.
  */
 class receiver : virtual public gr::block
 {

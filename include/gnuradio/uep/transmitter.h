@@ -18,7 +18,9 @@ struct transmitter_options {
  * Commands in on the "commands" port, as a name, an id, a pair, a dictionary or lines of text in
  * PDUs; LED samples out, without pause.
  *
- * The most important waiting command takes the next slot, whose first sample gets a "command" tag.
+ * The most important waiting command goes next, as many times in a row as its level has copies, and
+ * its first sample gets a "command" tag. A more important command cuts it short at once, and one of
+ * its own level after four copies.
  * Commands that overflow the queue, or name no message or no value, are reported on "dropped".
  * Each line of text gets a line on "answers", in a PDU with the same metadata.
  */
@@ -33,7 +35,8 @@ public:
 
     //! The same as a message on "commands", but an id out of range throws.
     virtual void send(int32_t id) = 0;
-    //! These go out in the order given, in slots that the queue leaves free. None is dropped.
+    //! These go out in the order given, in slots that the queue leaves free. None is dropped, and
+    //! only a more important command from the queue cuts one short.
     virtual void send_in_order(const std::vector<int32_t>& ids) = 0;
     //! Ends the stream once nothing waits and `tail` more frames have gone out.
     virtual void finish(int tail = 1) = 0;

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/rx/decide/copy_sum.h"
 #include "link/rx/decide/slot_tally.h"
-#include "link/rx/decide/word_detector.h"
-#include "link/rx/sync/header_search.h"
+#include "link/rx/sync/header_judge.h"
+#include "link/rx/sync/sample_history.h"
 #include "link/rx/sync/symbol_clock.h"
 
 namespace gr::uep {
@@ -16,11 +17,15 @@ struct segment {
     double start;  //!< in samples
     double period; //!< likewise
     int count;
+    int slot;          //!< its number in the frame, if it is one
     double wander;     //!< what symbol_clock::correct gave; 0 unless it is trusted
     double rival_lead; //!< of a link id only: by how many nats another is likelier, or 0
     segment_evidence evidence;
-    slot_decision decision; //!< of a slot only
-    symbol_values light;    //!< our lamp's share of each symbol, in the input's units
+    slot_decision decision;  //!< of a slot only
+    symbol_ratios id_ratios; //!< of a link id only, and only if the codebook has copies
+    bool is_trusted;         //!< the trackers have learnt from it
+    symbol_values x;         //!< the symbols that they took it to hold
+    symbol_values light;     //!< our lamp's share of each symbol, in the input's units
     std::array<float, max_length> symbols; //!< dark is 0 and lit 1; filled only if asked for
 
     double end() const { return start + count * period; }
@@ -33,6 +38,10 @@ struct segment {
  * so a lock outlives damaged headers. Timing recovery is not GNU Radio's Symbol Sync for that
  * reason: a block upstream would have to steer by single symbols, of which one in six is wrong at
  * SNRs where the code still works.
+ *
+ * With copies the lock must hold where most single slots are misread. There it learns from the word
+ * that the last slots agree on, and from every segment but those that are plainly dark: to pick the
+ * ones that fit well would be to learn the noise.
  */
 class frame_lock
 {
@@ -44,9 +53,12 @@ public:
                double nominal_period);
 
     const symbol_clock& clock() const { return d_clock; }
+    const std::array<double, air_format::header_length>& header() const { return d_header; }
     double swing() const { return d_polarity * d_channel.gain(); }
     double isi() const { return d_channel.pulse().isi(); }
     double snr_db() const;
+    //! Whether only the copies keep the lock.
+    bool is_faint() const;
     //! The variance of our own light, if it is lit half the time.
     double own_power() const;
 
@@ -54,17 +66,27 @@ public:
     frame_place place() const;
     //! The sample up to which the next segment reaches.
     double next_end() const { return d_clock.after(next_count()); }
+    struct reading {
+        bool with_symbols = false;
+        copy_sum* sum = nullptr; //!< if the codebook has copies
+        //! With another lamp's slot. The two may hold one word, so the trackers learn nothing.
+        bool is_in_step = false;
+    };
     void
-    read(const sample_history& samples, word_detector& detector, bool with_symbols, segment& out);
+    read(const sample_history& samples, word_detector& detector, const reading& how, segment& out);
     //! The slots before the first header, in order, from the last one that is not trusted.
     std::vector<segment> look_back(const sample_history& samples, word_detector& detector) const;
 
 private:
-    channel_estimate first_estimate(const sample_history& samples);
+    channel_estimate first_estimate(const sample_history& samples, int frames);
     int next_count() const;
-    double rival_lead(const segment_model& model, const segment_fit& own) const;
-    void hear(const sample_history& samples, int count);
-    void take(const segment_model& model, const double* x, bool with_symbols, segment& out);
+    bool is_worth_learning(const segment_evidence& evidence) const;
+    void weigh_rival(const segment_model& model, segment& out) const;
+    void hear(const sample_history& samples, int count, int frames = 1);
+    void take(const segment_model& model,
+              const segment_evidence& evidence,
+              const reading& how,
+              segment& out);
 
     const air_format* d_format;
     int d_polarity;
@@ -73,7 +95,8 @@ private:
     std::array<double, 2 * static_cast<size_t>(max_length)> d_halves{};
     symbol_values d_y{};
     channel_estimate d_channel;
-    int d_next = 0; //!< a slot's number in its frame; -2 and -1 are the header's halves
+    double d_trusted_at; //!< the start of the last segment that was
+    int d_next = 0;      //!< a slot's number in its frame; -2 and -1 are the header's halves
 };
 
 } // namespace gr::uep

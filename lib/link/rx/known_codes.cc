@@ -18,8 +18,9 @@ struct preset_mark {
 };
 
 // Presets never change, and a test holds these to their files.
-constexpr std::array<preset_mark, 3> preset_marks{ {
+constexpr std::array<preset_mark, 4> preset_marks{ {
     { "paper45", 0xACD689AD0C36CCE6, 140 },
+    { "road45", 0x612E2DE94DCCAA98, 136 },
     { "targets45", 0x5576187BA7D9377A, 136 },
     { "v2x45", 0x32FE830BAFFD67F1, 136 },
 } };
@@ -55,6 +56,8 @@ std::vector<acquaintance> acquaintances_of(const std::vector<air_format>& format
         known.push_back({ air_format::link_id(fingerprint, idle), fingerprint, name });
     for (const air_format& format : formats) {
         const codebook& code = format.code();
+        if (format.has_copies())
+            continue; // it has just one kind
         const uint64_t other =
             code.covers_meanings() ? hash_of_words(code) : hash_of_meanings(code);
         known.push_back({ air_format::link_id(other, format.idle()), other, nullptr });

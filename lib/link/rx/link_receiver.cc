@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link_receiver.h"
 
-#include <utility>
+#include "core/require.h"
+
+#include <functional>
 
 namespace gr::uep {
 namespace {
@@ -10,14 +12,95 @@ namespace {
 // fewer would cost time, and more would delay the lock.
 constexpr int search_step = 128;
 
+int frames_for_faint_lamps(const std::vector<air_format>& formats)
+{
+    const bool any =
+        std::any_of(formats.begin(), formats.end(), std::mem_fn(&air_format::has_copies));
+    return any ? faint_search::most_frames : 0;
+}
+
 } // namespace
 
 link_receiver::link_receiver(const std::vector<codebook::sptr>& codes,
                              double samp_rate,
                              double symbol_rate,
-                             bool look_back)
-    : d_input(samp_rate, symbol_rate), d_sender(codes, d_input, look_back)
+                             bool look_back,
+                             int lamps)
+    : d_formats(distinct_formats(codes)),
+      d_input(samp_rate, symbol_rate, frames_for_faint_lamps(d_formats)),
+      d_separator(d_input, require_range("the number of lamps", lamps, 1, max_lamps)),
+      d_roster(lamps),
+      d_lookout(d_formats, d_input.period())
 {
+    const sender_follower::shared scene{ d_formats, d_input, d_separator, d_roster, *this };
+    for (int place = 0; place < lamps; ++place)
+        d_order.push_back(&d_senders.emplace_back(scene, place, look_back));
+}
+
+void link_receiver::set_min_confidence(float nats)
+{
+    for (sender_follower& sender : d_senders)
+        sender.rule().set_min_confidence(nats);
+}
+
+void link_receiver::set_budget(double false_commands_an_idle_slot)
+{
+    for (sender_follower& sender : d_senders)
+        sender.rule().set_budget(false_commands_an_idle_slot);
+}
+
+uint64_t link_receiver::rejected() const
+{
+    uint64_t total = 0;
+    for (const sender_follower& sender : d_senders)
+        total += sender.rule().rejected();
+    return total;
+}
+
+bool link_receiver::is_locked() const
+{
+    return std::any_of(d_senders.begin(), d_senders.end(),
+                       std::mem_fn(&sender_follower::is_locked));
+}
+
+link_status link_receiver::status() const
+{
+    link_status now = d_input.status();
+    const sender_follower* stranger = nullptr;
+    for (const sender_follower& sender : d_senders) {
+        sender.add_to(now);
+        stranger = sender.state() == sender_state::mismatch ? &sender : stranger;
+    }
+    if (!now.lamps.empty()) {
+        now.state = link_state::locked;
+        now.another_lamp =
+            stranger != nullptr || d_lookout.sees_another(static_cast<double>(d_input.end()));
+    } else if (stranger != nullptr) {
+        now.state = link_state::mismatch;
+        if (const acquaintance* known = recognise(d_acquaintances, stranger->foreign_id())) {
+            now.codebook = known->fingerprint;
+            now.preset = known->preset;
+        }
+    }
+    return now;
+}
+
+void link_receiver::publish(const received_command& command) { d_events->emplace_back(command); }
+
+void link_receiver::report()
+{
+    d_input.read_levels();
+    d_events->emplace_back(status());
+}
+
+void link_receiver::note_move(const sender_move& move)
+{
+    if (move.to == sender_state::mismatch && d_acquaintances.empty())
+        d_acquaintances = acquaintances_of(d_formats);
+    if (move.on == sender_event::own_header)
+        d_lookout.restart(static_cast<double>(d_input.end()));
+    if (d_traces.moves != nullptr)
+        d_traces.moves->push_back(move);
 }
 
 void link_receiver::process(const float* samples,
@@ -25,51 +108,74 @@ void link_receiver::process(const float* samples,
                             std::vector<link_event>& events,
                             const link_traces& traces)
 {
-    d_sender.write_to(events, traces);
+    d_events = &events;
+    d_traces = traces;
     for (const float* const end = samples + count; samples != end;) {
         samples += d_input.take(samples, end - samples, d_next_turn);
         if (d_input.end() == d_next_turn)
-            take_turn(traces, false);
+            take_turn(false);
     }
 }
 
 void link_receiver::finish(std::vector<link_event>& events, const link_traces& traces)
 {
-    d_sender.write_to(events, traces);
-    take_turn(traces, true);
-    d_sender.finish();
-    if (!d_sender.is_locked())
-        d_sender.report();
+    d_events = &events;
+    d_traces = traces;
+    take_turn(true);
+    for (sender_follower* sender : d_order)
+        sender->finish();
+    if (!is_locked())
+        report();
 }
 
-void link_receiver::take_turn(const link_traces& traces, bool at_end)
+void link_receiver::follow(double until, bool at_end)
+{
+    std::stable_sort(d_order.begin(), d_order.end(), [](const auto* a, const auto* b) {
+        return a->precedence() > b->precedence();
+    });
+    for (sender_follower* sender : d_order) {
+        sender->trace_symbols(sender == d_order[0] ? d_traces.symbols : nullptr);
+        sender->follow(until);
+        if (const frame_lock* lock = sender->lock(); lock != nullptr && !at_end)
+            until = std::min(until, lock->clock().start());
+    }
+}
+
+void link_receiver::take_turn(bool at_end)
 {
     const auto now = static_cast<double>(d_input.end());
     const double period = d_input.period();
     // The clock may put the end of a stream's last word a little past its last sample.
     const double until = at_end ? now + period : now;
-    d_input.clean(traces.samples);
-    d_sender.follow(until);
-    if (!d_sender.is_locked())
-        d_input.explain_nothing();
+    d_input.clean(d_traces.samples);
+    d_separator.catch_up();
+    follow(until, at_end);
+    d_separator.explain();
     interference_canceller& canceller = d_input.canceller();
-    if (canceller.learn() || (at_end && !d_sender.is_locked() && canceller.finish())) {
-        d_sender.rewind();
-        d_sender.follow(until);
+    if (canceller.learn() || (at_end && !is_locked() && canceller.finish())) {
+        for (sender_follower* sender : d_order)
+            sender->rewind();
+        follow(until, at_end);
     }
-    if (at_end)
-        d_sender.follow_last_header(until);
-    d_sender.forget_silent_sender();
+    double next = is_locked() ? INFINITY : now + search_step * period;
+    for (sender_follower* sender : d_order) {
+        if (at_end)
+            sender->follow_last_header(until);
+        sender->forget_silent_sender();
+        // One that is overdue waits for a stronger one.
+        if (const frame_lock* lock = sender->lock(); lock != nullptr && lock->next_end() > now)
+            next = std::min(next, lock->next_end() + 1);
+    }
+    d_next_turn = std::max(static_cast<int64_t>(std::isfinite(next) ? next : 0), d_input.end() + 1);
+    if (!d_roster.has_room())
+        d_lookout.look(canceller.residual(), d_roster);
 
     // A lock reports at each header. Without one, it is once a second, or a frame if that is
     // longer.
     const double pause =
         std::max<double>(d_input.symbol_rate(), air_format::longest_frame) * period;
-    if (!d_sender.is_locked() && now - d_input.levels_read_at() >= pause)
-        d_sender.report();
-    const auto segment_end = d_sender.next_end();
-    const double next = segment_end ? *segment_end + 1 : now + search_step * period;
-    d_next_turn = std::max(static_cast<int64_t>(next), d_input.end() + 1);
+    if (!is_locked() && now - d_input.levels_read_at() >= pause)
+        report();
 }
 
 } // namespace gr::uep

@@ -1,30 +1,49 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "known_codes.h"
+#include "lookout.h"
 #include "sender_follower.h"
 
+#include <variant>
+
 namespace gr::uep {
+
+using link_event = std::variant<received_command, link_status>;
+
+//! What the receiver sees inside. A null one is not computed.
+struct link_traces {
+    std::vector<float>* samples = nullptr; //!< without the periodic lamps and the steady light
+    std::vector<float>* symbols = nullptr; //!< of the strongest sender; dark is 0 and lit is 1
+    std::vector<sender_move>* moves = nullptr;
+};
 
 /*!
  * Turns photodiode samples into commands. Not thread-safe.
  *
- * It takes turns: the input is cleaned of other lamps, the sender is followed through it, and the
- * canceller learns from what that leaves unexplained. Turns come at set places in the stream, so
- * the output does not depend on how the input is cut.
+ * It takes turns: the input is cleaned of periodic lamps, the senders are followed through it, and
+ * the canceller learns from what that leaves unexplained. Turns come at set places in the stream,
+ * so the output does not depend on how the input is cut.
+ *
+ * The strongest sender is read first, and each other one only as far as the stronger ones' light
+ * has been taken out. The order is found anew at each turn, so lamps may swap strengths.
  */
-class link_receiver
+class link_receiver : private sender_listener
 {
 public:
-    //! With `look_back`, the slots before the first header are decoded too.
+    //! With `look_back`, the slots before a sender's first header are decoded too.
     link_receiver(const std::vector<codebook::sptr>& codes,
                   double samp_rate,
                   double symbol_rate,
-                  bool look_back = false);
+                  bool look_back = false,
+                  int lamps = 1);
 
-    const std::vector<air_format>& formats() const { return d_sender.formats(); }
-    link_status status() const { return d_sender.status(); }
-    publishing_rule& rule() { return d_sender.rule(); }
-    const publishing_rule& rule() const { return d_sender.rule(); }
+    const std::vector<air_format>& formats() const { return d_formats; }
+    link_status status() const;
+    //! As publishing_rule's.
+    void set_min_confidence(float nats);
+    void set_budget(double false_commands_an_idle_slot);
+    uint64_t rejected() const;
     //! Input samples for each one of the trace.
     int64_t decimation() const { return d_input.decimation(); }
 
@@ -36,11 +55,26 @@ public:
     void finish(std::vector<link_event>& events, const link_traces& traces = {});
 
 private:
-    void take_turn(const link_traces& traces, bool at_end);
+    void publish(const received_command& command) override;
+    void report() override;
+    void note_move(const sender_move& move) override;
 
+    bool is_locked() const;
+    void follow(double until, bool at_end);
+    void take_turn(bool at_end);
+
+    std::vector<air_format> d_formats;
     receiver_input d_input;
-    sender_follower d_sender;
+    lamp_separator d_separator;
+    lamp_roster d_roster;
+    lookout d_lookout;
+    std::deque<sender_follower> d_senders;
+    std::vector<sender_follower*> d_order; //!< in which they read
+    //! From the first mismatch on, since finding them hashes every name.
+    std::vector<acquaintance> d_acquaintances;
     int64_t d_next_turn = 1; //!< a place in the stream
+    std::vector<link_event>* d_events = nullptr;
+    link_traces d_traces;
 };
 
 } // namespace gr::uep

@@ -14,13 +14,13 @@ constexpr double against_denormals = 1e-40; // in input units; they would slow a
 
 } // namespace
 
-receiver_input::receiver_input(double samp_rate, double symbol_rate)
+receiver_input::receiver_input(double samp_rate, double symbol_rate, int more_frames)
     : d_symbol_rate(symbol_rate),
       d_resampler(require_rates(samp_rate, symbol_rate)),
       d_period(samp_rate / symbol_rate / static_cast<double>(d_resampler.ratio())),
       d_canceller(d_period, symbol_rate),
-      d_samples(d_canceller.window() +
-                static_cast<int64_t>(kept_frames * air_format::longest_frame * d_period)),
+      d_samples(d_canceller.window() + static_cast<int64_t>((kept_frames + more_frames) *
+                                                            air_format::longest_frame * d_period)),
       d_cleaned(d_samples)
 {
 }

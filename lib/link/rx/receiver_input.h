@@ -15,7 +15,8 @@ namespace gr::uep {
 class receiver_input
 {
 public:
-    receiver_input(double samp_rate, double symbol_rate);
+    //! `more_frames` of the past are kept beyond what a lock needs.
+    receiver_input(double samp_rate, double symbol_rate, int more_frames);
 
     double symbol_rate() const { return d_symbol_rate; }
     //! Of a symbol at the stated rates, in samples.
@@ -37,6 +38,10 @@ public:
     void explain(const interference_canceller::own_light& own)
     {
         d_canceller.explain(d_samples, own);
+    }
+    void explain(const std::vector<float>& light, double power)
+    {
+        d_canceller.explain(d_samples, light, power);
     }
     //! For when no sender's light is known.
     void explain_nothing() { d_canceller.explain_nothing(d_samples); }

@@ -8,6 +8,8 @@ namespace {
 
 // Frames without a confirmation, after which the lock is given up. Two headers get their chance.
 constexpr double lock_patience = 2.5;
+// The same with copies. At -6 dB a confirmation takes two or three frames, and seldom six.
+constexpr double patience_with_copies = 8;
 // Symbols by which the search starts early, since a header's place is known only so well.
 constexpr double search_slack = 2;
 // Symbols before a confirmation's end at which another sender's header could still have begun.
@@ -17,57 +19,46 @@ constexpr double wander_symbols = 2000; // the time constant of the jitter's mea
 
 } // namespace
 
-sender_follower::sender_follower(const std::vector<codebook::sptr>& codes,
-                                 receiver_input& input,
-                                 bool look_back)
-    : d_formats(distinct_formats(codes)),
-      d_input(input),
+sender_follower::sender_follower(const shared& scene, size_t place, bool look_back)
+    : d_scene(scene),
+      d_place(place),
       d_look_back(look_back),
-      d_search(d_formats, input.period()),
-      d_detectors(d_formats.begin(), d_formats.end()),
-      d_rule(format().commands()),
-      d_search_from(-search_slack * input.period())
+      d_search(scene.formats, period()),
+      d_faint_search(scene.formats, period()),
+      d_detectors(scene.formats.begin(), scene.formats.end()),
+      d_rule(tests_of(format())),
+      d_search_from(-search_slack * period())
 {
 }
 
-std::optional<double> sender_follower::next_end() const
+std::pair<bool, double> sender_follower::precedence() const
 {
-    return d_lock ? std::optional(d_lock->next_end()) : std::nullopt;
+    return { d_lock && d_segment.is_trusted, d_lock ? std::abs(d_lock->swing()) : -1 };
 }
 
-link_status sender_follower::status() const
+void sender_follower::add_to(link_status& status) const
 {
-    link_status now = d_input.status();
-    now.state = as_reported(d_state);
-    now.slots = d_tally.slots();
-    now.unreadable = d_tally.unreadable();
-    now.counted_until = d_input.seconds(d_tally.settled_until());
-    if (d_lock) {
-        now.snr_db = d_lock->snr_db();
-        now.swing = d_lock->swing();
-        now.isi = d_lock->isi();
-        now.clock_ppm = d_lock->clock().ppm();
-        now.jitter = std::sqrt(std::max(d_wander, 0.0));
-        now.codebook = format().code().fingerprint();
-    } else if (d_state == sender_state::mismatch) {
-        if (const acquaintance* known = recognise(d_acquaintances, d_identity.foreign_id())) {
-            now.codebook = known->fingerprint;
-            now.preset = known->preset;
-        }
+    status.slots += d_tally.slots();
+    status.unreadable += d_tally.unreadable();
+    status.counted_until = std::max(status.counted_until, seconds(d_tally.settled_until()));
+    if (!d_lock)
+        return;
+    const followed_lamp own{ d_lamp->number,        format().code().fingerprint(),
+                             d_lock->snr_db(),      d_lock->swing(),
+                             d_lock->clock().ppm(), seconds(d_lock->place().frame_start) };
+    const auto weaker =
+        std::find_if(status.lamps.begin(), status.lamps.end(), [&](const followed_lamp& other) {
+            return std::abs(other.swing) < std::abs(own.swing);
+        });
+    if (weaker == status.lamps.begin()) {
+        status.snr_db = own.snr_db;
+        status.swing = own.swing;
+        status.clock_ppm = own.clock_ppm;
+        status.codebook = own.codebook;
+        status.isi = d_lock->isi();
+        status.jitter = std::sqrt(std::max(d_wander, 0.0));
     }
-    return now;
-}
-
-void sender_follower::write_to(std::vector<link_event>& events, const link_traces& traces)
-{
-    d_events = &events;
-    d_traces = traces;
-}
-
-void sender_follower::report()
-{
-    d_input.read_levels();
-    d_events->emplace_back(status());
+    status.lamps.insert(weaker, own);
 }
 
 void sender_follower::on(sender_event event)
@@ -79,15 +70,22 @@ void sender_follower::on(sender_event event)
     if (move == sender_moves.end())
         return;
     d_state = move->to;
-    if (d_state == sender_state::mismatch && d_acquaintances.empty())
-        d_acquaintances = acquaintances_of(d_formats);
-    if (d_traces.moves != nullptr)
-        d_traces.moves->push_back(*move);
+    d_scene.listener.note_move(*move);
     if (as_reported(d_state) != link_state::locked) {
-        d_lock.reset();
-        drop_waiting();
-        report();
+        leave_lamp();
+        d_scene.listener.report();
     }
+}
+
+void sender_follower::leave_lamp()
+{
+    if (d_lamp != nullptr)
+        std::exchange(d_lamp, nullptr)->is_followed = false;
+    d_lock.reset();
+    d_copies.reset();
+    d_headers = {};
+    d_scene.separator.end(d_place);
+    drop_waiting();
 }
 
 void sender_follower::follow(double until)
@@ -108,13 +106,13 @@ void sender_follower::follow(double until)
 
 void sender_follower::follow_last_header(double until)
 {
-    if (!d_lock && search(until - air_format::header_length * d_input.period()))
+    if (!d_lock && search(until - air_format::header_length * period()))
         follow(until);
 }
 
 void sender_follower::forget_silent_sender()
 {
-    if (static_cast<double>(d_input.end()) > d_identity.foreign_until())
+    if (static_cast<double>(d_scene.input.end()) > d_identity.foreign_until())
         on(sender_event::foreign_silence);
 }
 
@@ -123,57 +121,96 @@ void sender_follower::finish()
     const bool is_sure = d_state == sender_state::tracking && d_guard.is_sure();
     d_rule.finish(!is_sure, d_commands);
     if (count_slots(is_sure))
-        report();
+        d_scene.listener.report();
     publish();
 }
 
 //! Returns whether a lock has begun.
 bool sender_follower::search(double to)
 {
-    const sample_history& samples = d_input.cleaned();
-    d_search_from = std::max(d_search_from, static_cast<double>(samples.begin()) -
-                                                search_slack * d_input.period());
-    while (const auto seen = d_search.next(samples, d_search_from, to)) {
+    d_search_from =
+        std::max(d_search_from, static_cast<double>(samples().begin()) - search_slack * period());
+    while (const auto seen = d_search.next(samples(), d_search_from, to)) {
+        if (d_scene.roster.is_taken(*seen, d_lamp))
+            continue;
         if (seen->own_id < 0) {
+            if (d_copies && is_in_place(*seen))
+                continue; // half of it may be blocked, and the lock weighs that
             on(d_identity.note_foreign(*seen) ? sender_event::other_codebook
                                               : sender_event::foreign_header);
-        } else if (d_lock && seen->code == d_code &&
-                   std::abs(seen->start - d_good_header) < d_input.period()) {
+        } else if (!would_replace_lock(*seen)) {
             continue;
         } else if (const auto ours =
-                       d_identity.note_ours(*seen, d_formats[seen->code].frame_length())) {
+                       d_identity.note_ours(*seen, d_scene.formats[seen->code].frame_length())) {
             lock_on(*ours);
+            return true;
+        }
+    }
+    if (d_lock && to - d_confirmed_until < lock_patience * format().frame_length() * period())
+        return false;
+    while (const auto seen =
+               d_faint_search.next(samples(), d_confirmed_until, to + d_search.reach())) {
+        if (!d_scene.roster.is_taken(*seen, d_lamp) && would_replace_lock(*seen)) {
+            lock_on(*seen);
             return true;
         }
     }
     return false;
 }
 
+//! Whether it lies where the lock has a header.
+bool sender_follower::is_in_place(const header_sighting& seen) const
+{
+    const frame_place place = d_lock->place();
+    return std::abs(std::remainder(seen.start - place.frame_start, place.frame_length)) < period();
+}
+
+bool sender_follower::would_replace_lock(const header_sighting& seen) const
+{
+    if (!d_lock)
+        return true;
+    if (seen.code != d_code || !d_lamp->grid.has_header_at(seen.start))
+        return !d_scene.roster.has_room(); // another lamp is for a free place
+    // A faint lock may well make little of a header of its own.
+    return std::abs(seen.start - d_good_header) >= period() &&
+           !(d_lock->is_faint() && is_in_place(seen));
+}
+
 void sender_follower::lock_on(const header_sighting& header)
 {
-    // A lock that missed this header had gone astray, even if it looked in the right place.
-    drop_waiting();
-    d_code = header.code;
-    d_guard = identity_guard(guards_identity());
-    d_rule.set_commands(format().commands());
-    d_lock.emplace(format(), d_input.cleaned(), header, d_input.period());
-    if (d_input.canceller().drop_own_echoes(header.start, d_lock->clock().start())) {
-        d_input.clean_again(0);
-        d_lock.emplace(format(), d_input.cleaned(), header, d_input.period());
+    // A lock that missed this header had gone astray, even if it looked in the right place. With
+    // copies, it more likely lost a part of the header to a blocked beam.
+    if (d_copies && header.code == d_code && is_in_place(header)) {
+        d_rule.confirm(d_commands, seconds(header.start));
+        publish();
     }
+    leave_lamp();
+    d_code = header.code;
+    d_lamp = &d_scene.roster.follow(header, format());
+    d_rule.set_format(format());
+    d_lock.emplace(format(), samples(), header, period());
+    if (d_scene.separator.drop_own_echoes(header.start, d_lock->clock().start(), 0))
+        d_lock.emplace(format(), samples(), header, period());
+    if (format().has_copies())
+        d_copies.emplace(format(), d_detectors[d_code]);
+    using wait = identity_guard::wait;
+    const wait rule = guards_identity() ? wait::for_header : wait::never;
+    d_guard = identity_guard(d_copies ? wait::for_same_gain : rule, std::abs(d_lock->swing()));
+    d_scene.separator.begin(d_place, *d_lock);
+    d_segment.is_trusted = true;
     d_good_header = d_last_header = header.start;
-    d_confirmed_until = d_lock->clock().start();
-    d_search_from = std::max(d_search_from, d_confirmed_until - search_slack * d_input.period());
+    note_confirmation(d_lock->clock().start());
+    d_search_from = std::max(d_search_from, d_confirmed_until - search_slack * period());
     on(sender_event::own_header);
     if (std::exchange(d_look_back, false)) {
-        const auto found = d_lock->look_back(d_input.cleaned(), d_detectors[d_code]);
+        const auto found = d_lock->look_back(samples(), d_detectors[d_code]);
         if (may_look_back(header, found.size()))
             for (const segment& earlier : found)
                 judge(earlier, earlier.evidence.is_clear());
         d_rule.confirm(d_commands);
     }
     count_slots(true);
-    report();
+    d_scene.listener.report();
     publish();
     drop_waiting();
 }
@@ -188,6 +225,18 @@ bool sender_follower::may_look_back(const header_sighting& header, size_t slots_
            !(missed_one && guards_identity());
 }
 
+bool sender_follower::is_foreign(const segment& link_id)
+{
+    const bool has_rival = d_guard.ends_lock(d_sync.is_trusted() ? link_id.rival_lead : 0);
+    if (!d_copies)
+        return has_rival;
+    const auto match = [](const segment_evidence& half) {
+        return half.fit.disturbed ? 0 : half.match;
+    };
+    d_headers.add({ link_id.start, match(d_sync), match(link_id.evidence), link_id.id_ratios });
+    return d_headers.are_foreign(format());
+}
+
 //! A header confirms the lock by its two halves together, so this keeps note of them.
 bool sender_follower::confirms(const segment& heard)
 {
@@ -197,79 +246,176 @@ bool sender_follower::confirms(const segment& heard)
         d_sync = evidence;
     }
     if (heard.kind != segment_kind::link_id) {
-        d_guard.note_slot(evidence, heard.start);
+        if (!d_lock->is_faint()) // or noise would break the slots
+            d_guard.note_slot(evidence, heard.start);
         return evidence.is_clear();
     }
     const bool good =
         evidence.is_clear() ||
         (evidence.is_trusted() && evidence.match + d_sync.match >= segment_evidence::ample);
-    d_guard.note_header(good || d_sync.is_clear(), heard.rival_lead, heard.start);
+    if (d_lock->is_faint())
+        d_guard.note_header(!d_headers.cast_doubt_on(format()), 0, heard.start);
+    else
+        d_guard.note_header(good || d_sync.is_clear(), heard.rival_lead, heard.start);
     d_good_header = good ? d_last_header : d_good_header;
     return good;
 }
 
+/*!
+ * With copies, segments that confirm nothing alone may together. Releases the commands that they
+ * vouch for, and gives the sample up to which the lock was in step.
+ */
+double sender_follower::confirm_by_sums(const segment& heard)
+{
+    if (!d_copies || heard.kind == segment_kind::sync_word)
+        return d_confirmed_until;
+    const bool is_slot = heard.kind == segment_kind::slot;
+    const auto since = is_slot ? d_copies->clear_since() : d_headers.in_step_since();
+    if (!since)
+        return d_confirmed_until;
+    const press* last = d_rule.last_waiting();
+    const bool is_of_last = is_slot && last != nullptr && last->id == d_copies->likeliest();
+    if (d_guard.is_sure())
+        d_rule.confirm(d_commands, seconds(is_of_last ? heard.end() : *since));
+    return std::max(*since, d_confirmed_until);
+}
+
+void sender_follower::note_confirmation(double until)
+{
+    const symbol_clock& clock = d_lock->clock();
+    d_lamp->heard_until = d_confirmed_until = until;
+    d_lamp->grid.start = d_lock->place().frame_start;
+    d_lamp->grid.period = clock.period();
+    d_lamp->grid.rate_deviation = clock.rate_deviation();
+}
+
 void sender_follower::read_segment()
 {
-    d_lock->read(d_input.cleaned(), d_detectors[d_code], d_traces.symbols != nullptr, d_segment);
+    const bool is_in_step = d_scene.roster.is_in_step(d_lock->clock().start(), d_lamp);
+    d_lock->read(samples(), d_detectors[d_code],
+                 { d_symbols != nullptr, d_copies ? &*d_copies : nullptr, is_in_step }, d_segment);
     const segment& heard = d_segment;
     const bool ends_header = heard.kind == segment_kind::link_id;
-    if (ends_header && d_guard.ends_lock(d_sync.is_trusted() ? heard.rival_lead : 0)) {
+    if (ends_header && is_foreign(heard)) {
         // The search will say whose it is.
         d_search_from = std::min(d_search_from, heard.start - unconfirmed_header * heard.period);
         on(sender_event::doubt);
         on(sender_event::foreign_header);
         return;
     }
-    const bool confirming = confirms(heard);
-    if (heard.evidence.is_trusted())
+    bool confirming = confirms(heard);
+    if (heard.is_trusted && !d_lock->is_faint())
         d_wander += (heard.wander - heard.count * d_wander) / wander_symbols;
     judge(heard, confirming);
+    if (d_copies && heard.kind == segment_kind::slot)
+        add_up_copies(heard);
+    const double until = confirming ? heard.end() : confirm_by_sums(heard);
+    confirming = confirming || until > d_confirmed_until;
     if (count_slots(confirming && d_guard.is_sure()))
-        report(); // ahead of the commands that follow the loss
+        d_scene.listener.report(); // ahead of the commands that follow the loss
     publish();
     if (confirming) {
         on(sender_event::confirmation);
-        d_confirmed_until = heard.end();
-        d_search_from = std::max(d_search_from, heard.end() - unconfirmed_header * heard.period);
+        note_confirmation(until);
+        d_search_from = std::max(d_search_from, until - unconfirmed_header * heard.period);
     } else if (heard.evidence.is_broken() || ends_header) {
         on(sender_event::doubt);
     }
-    d_input.explain({ heard.light.data(), heard.count, heard.start, heard.period,
-                      d_lock->own_power(), d_state != sender_state::in_doubt });
+    d_scene.separator.take_out(d_place,
+                               { heard, *d_lock, d_state != sender_state::in_doubt, is_in_step });
 
     const double frame = format().frame_length() * heard.period;
-    if (heard.end() - d_confirmed_until > lock_patience * frame ||
-        heard.end() - d_guard.unsure_since() > identity_guard::patience * frame) {
+    if (heard.end() - d_confirmed_until >
+            (d_copies ? patience_with_copies : lock_patience) * frame ||
+        heard.end() - d_guard.unsure_since() >
+            (d_copies ? patience_with_copies : identity_guard::patience) * frame) {
+        on(sender_event::doubt);
         on(sender_event::timeout);
     } else if (ends_header) {
         // Not d_last_header, which a rewind between the header's halves forgets.
         const double start = heard.start - air_format::sync_length * heard.period;
-        if (confirming && d_input.canceller().drop_own_echoes(start, heard.end()))
-            d_input.clean_again(heard.end());
-        report();
+        if (confirming)
+            d_scene.separator.drop_own_echoes(start, heard.end(), heard.end());
+        d_scene.listener.report();
     }
+}
+
+const press* sender_follower::last_press() const
+{
+    if (const press* waiting = d_rule.last_waiting())
+        return waiting;
+    if (!d_commands.empty())
+        return &d_commands.back();
+    return d_lamp->last ? &*d_lamp->last : nullptr;
+}
+
+//! The time, in seconds, after which a slot with this word is a new command.
+double sender_follower::new_from(int32_t id) const
+{
+    // After a rewind, a slot may be read for the second time.
+    double from = d_published_seconds - slot_seconds() / 2;
+    const bool has_copies = format().copies(id) > 1;
+    if (const press* last = last_press())
+        from = std::max(from, has_copies && last->id == id ? last->repeats_until
+                                                           : last->time + slot_seconds() / 2);
+    for (const press& other : d_lamp->inherited)
+        from = std::max(from, has_copies && other.id == id ? other.repeats_until : from);
+    return from;
+}
+
+//! `start` is that of a slot with this number in its frame.
+press sender_follower::press_of(int32_t id, double start, int slot, double lead) const
+{
+    constexpr double rate_deviations = 3;
+    const symbol_clock& clock = d_lock->clock();
+    const int more = format().copies(id) - 1;
+    const double symbols = (more + 0.5) * format().code().length() +
+                           (slot + more) / format().slots() * air_format::header_length;
+    const double span = symbols * clock.period() * (1 + rate_deviations * clock.rate_deviation());
+    return { { id, seconds(std::max(start, 0.0)),
+               static_cast<float>(std::min(lead, most_confidence)), d_lock->snr_db(),
+               format().code().fingerprint(), d_lamp->number },
+             seconds(start + span) };
 }
 
 void sender_follower::judge(const segment& heard, bool confirming)
 {
-    if (d_traces.symbols != nullptr)
-        d_traces.symbols->insert(d_traces.symbols->end(), heard.symbols.begin(),
-                                 heard.symbols.begin() + heard.count);
+    if (d_symbols != nullptr)
+        d_symbols->insert(d_symbols->end(), heard.symbols.begin(),
+                          heard.symbols.begin() + heard.count);
     const bool is_slot = heard.kind == segment_kind::slot;
-    // After a rewind, a slot may be read for the second time.
-    const bool is_command = is_slot && heard.decision.id != format().idle() &&
-                            d_input.seconds((heard.start + heard.end()) / 2) > d_published_seconds;
-    received_command command{};
-    if (is_command)
-        command = { heard.decision.id, d_input.seconds(std::max(heard.start, 0.0)),
-                    static_cast<float>(std::min(heard.decision.lead, most_confidence)),
-                    d_lock->snr_db(), format().code().fingerprint() };
-    d_rule.take({ heard.evidence, confirming, is_slot ? &heard.decision : nullptr,
-                  is_command ? &command : nullptr, d_guard.is_sure() },
+    const slot_decision& word = heard.decision;
+    const bool is_idle = is_slot && word.id == format().idle();
+    const bool is_command = is_slot && !is_idle && seconds(heard.start) > new_from(word.id);
+    const press command =
+        is_command ? press_of(word.id, heard.start, heard.slot, word.lead) : press{};
+    const press* last = last_press();
+    const bool interrupts = last != nullptr && format().copies(last->id) > 1 &&
+                            seconds(heard.start) < last->repeats_until;
+    d_rule.take({ heard.evidence, confirming, is_slot ? &word : nullptr,
+                  is_command ? &command : nullptr, d_guard.is_sure(),
+                  interrupts || d_lock->is_faint() },
                 d_commands);
-    const bool is_idle = is_slot && heard.decision.id == format().idle();
-    if (is_idle && d_rule.is_surely_idle(heard.evidence, heard.decision))
+    const bool is_copy = is_slot && !is_command && format().copies(word.id) > 1;
+    if ((is_idle || is_copy) && d_rule.is_sure(heard.evidence, word))
         d_tally.note_read((heard.start + heard.end()) / 2);
+    // Copies come in a row, so idle shows that they are over.
+    if (is_idle && confirming && d_guard.is_sure() && word.lead >= d_rule.least_summed_lead())
+        d_lamp->end_copies(seconds(heard.start));
+}
+
+void sender_follower::add_up_copies(const segment& heard)
+{
+    const int32_t id = d_copies->likeliest();
+    if (id == format().idle())
+        return;
+    if (const auto found = d_copies->find(new_from(id) / seconds(1), d_rule.least_summed_lead())) {
+        const int slots = format().slots();
+        press command = press_of(
+            id, found->start, (heard.slot + slots - found->slots_ago % slots) % slots, found->lead);
+        command.is_late = found->slots_ago > 0;
+        d_rule.take_sum(command);
+    }
 }
 
 void sender_follower::drop_waiting()
@@ -281,16 +427,19 @@ void sender_follower::drop_waiting()
 //! Returns whether some have turned out unreadable.
 bool sender_follower::count_slots(bool confirmed)
 {
-    for (const received_command& command : d_commands)
-        d_tally.note_read((command.time + slot_seconds() / 2) / d_input.seconds(1));
+    for (const press& command : d_commands)
+        if (!command.is_late)
+            d_tally.note_read((command.time + slot_seconds() / 2) / seconds(1));
     return confirmed && d_lock && d_tally.settle(d_lock->place(), d_lock->clock().start()) > 0;
 }
 
 void sender_follower::publish()
 {
-    for (const received_command& command : d_commands) {
+    for (const press& command : d_commands) {
         d_published_seconds = command.time + slot_seconds();
-        d_events->emplace_back(command);
+        d_lamp->end_copies(command.time);
+        d_lamp->last = command;
+        d_scene.listener.publish(command);
     }
     d_commands.clear();
 }
@@ -302,16 +451,17 @@ void sender_follower::publish()
 void sender_follower::rewind()
 {
     if (d_lock && d_state != sender_state::in_doubt) {
-        d_input.clean_again(d_lock->clock().start());
+        d_scene.separator.clean_again(d_lock->clock().start());
         return;
     }
-    const double frame = format().frame_length() * d_input.period();
-    const double oldest = static_cast<double>(d_input.end()) - d_input.canceller().window() - frame;
-    d_search_from = std::max(oldest, d_confirmed_until - unconfirmed_header * d_input.period());
-    d_input.clean_again(std::max(d_search_from, d_confirmed_until));
+    const double frame = format().frame_length() * period();
+    const double oldest =
+        static_cast<double>(d_scene.input.end()) - d_scene.input.canceller().window() - frame;
+    d_search_from = std::max(oldest, d_confirmed_until - unconfirmed_header * period());
+    d_scene.separator.clean_again(std::max(d_search_from, d_confirmed_until));
     // The slots since the last good header can be read again from that header.
     if (d_good_header > oldest && d_confirmed_until - d_good_header < frame)
-        d_search_from = d_good_header - search_slack * d_input.period();
+        d_search_from = d_good_header - search_slack * period();
     d_good_header = d_last_header = -INFINITY;
 }
 

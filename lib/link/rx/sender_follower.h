@@ -1,26 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "frame_lock.h"
-#include "known_codes.h"
+#include "lamp_roster.h"
+#include "lamp_separator.h"
+#include "link/rx/decide/header_sum.h"
 #include "link/rx/decide/identity_guard.h"
-#include "link/rx/decide/publishing_rule.h"
+#include "link/rx/sync/faint_search.h"
+#include "link/rx/sync/header_search.h"
 #include "link/rx/sync/sender_identity.h"
-#include "receiver_input.h"
 #include "sender_state.h"
 
 #include <deque>
-#include <variant>
 
 namespace gr::uep {
 
-using link_event = std::variant<received_command, link_status>;
-
-//! What the receiver sees inside. A null one is not computed.
-struct link_traces {
-    std::vector<float>* samples = nullptr; //!< without the other lamps and the steady light
-    std::vector<float>* symbols = nullptr; //!< while locked; dark is 0 and lit is 1
-    std::vector<sender_move>* moves = nullptr;
+//! Where a follower's results go.
+class sender_listener
+{
+public:
+    virtual ~sender_listener() = default;
+    virtual void publish(const received_command& command) = 0;
+    //! The status has changed, or a frame has passed.
+    virtual void report() = 0;
+    virtual void note_move(const sender_move& move) = 0;
 };
 
 /*!
@@ -34,23 +36,33 @@ struct link_traces {
 class sender_follower
 {
 public:
+    //! What all of a receiver's followers have in common.
+    struct shared {
+        const std::vector<air_format>& formats;
+        receiver_input& input;
+        lamp_separator& separator;
+        lamp_roster& roster;
+        sender_listener& listener;
+    };
+
     //! With `look_back`, the slots before the first header are decoded too.
-    sender_follower(const std::vector<codebook::sptr>& codes,
-                    receiver_input& input,
-                    bool look_back);
+    sender_follower(const shared& scene, size_t place, bool look_back);
     sender_follower(const sender_follower&) = delete;
     sender_follower& operator=(const sender_follower&) = delete;
 
-    const std::vector<air_format>& formats() const { return d_formats; }
     publishing_rule& rule() { return d_rule; }
     const publishing_rule& rule() const { return d_rule; }
+    sender_state state() const { return d_state; }
     bool is_locked() const { return d_lock.has_value(); }
-    //! The sample that completes the next segment; nothing without a lock.
-    std::optional<double> next_end() const;
-    link_status status() const;
+    const frame_lock* lock() const { return d_lock ? &*d_lock : nullptr; }
+    limb foreign_id() const { return d_identity.foreign_id(); }
+    //! Who reads first: the strongest, then locks that have just failed to read, then searches.
+    std::pair<bool, double> precedence() const;
+    //! Adds its slots and its lamp, which the status describes if it is the strongest.
+    void add_to(link_status& status) const;
 
-    //! Where the calls below put their results.
-    void write_to(std::vector<link_event>& events, const link_traces& traces);
+    //! Where the symbols go, if anywhere.
+    void trace_symbols(std::vector<float>* trace) { d_symbols = trace; }
     //! Searches and decodes the cleaned input as far as the sample `until`.
     void follow(double until);
     //! The lamps have been learnt anew, so the next follow() reads again what they spoilt.
@@ -61,33 +73,44 @@ public:
     void forget_silent_sender();
     //! No more will come, so what waits goes out or is dropped.
     void finish();
-    void report();
 
 private:
-    const air_format& format() const { return d_formats[d_code]; }
+    const air_format& format() const { return d_scene.formats[d_code]; }
+    const sample_history& samples() const { return d_scene.separator.view(d_place); }
+    double period() const { return d_scene.input.period(); }
+    double seconds(double sample) const { return d_scene.input.seconds(sample); }
     void on(sender_event event);
     bool search(double to);
+    bool is_in_place(const header_sighting& seen) const;
+    bool would_replace_lock(const header_sighting& seen) const;
     void lock_on(const header_sighting& header);
+    void leave_lamp();
     bool may_look_back(const header_sighting& header, size_t slots_found) const;
     bool guards_identity() const
     {
-        return d_formats.size() > 1 || format().code().covers_meanings();
+        return d_scene.formats.size() > 1 || format().code().covers_meanings();
     }
+    bool is_foreign(const segment& link_id);
     bool confirms(const segment& heard);
+    double confirm_by_sums(const segment& heard);
     void read_segment();
+    void note_confirmation(double until);
     void judge(const segment& heard, bool confirming);
-    double slot_seconds() const { return format().code().length() / d_input.symbol_rate(); }
+    void add_up_copies(const segment& heard);
+    const press* last_press() const;
+    double new_from(int32_t id) const;
+    press press_of(int32_t id, double start, int slot, double lead) const;
+    double slot_seconds() const { return format().code().length() / d_scene.input.symbol_rate(); }
     bool count_slots(bool confirmed);
     void publish();
     void drop_waiting();
 
-    std::vector<air_format> d_formats;
-    //! From the first mismatch on, since finding them hashes every name.
-    std::vector<acquaintance> d_acquaintances;
+    shared d_scene;
+    size_t d_place;
     size_t d_code = 0; //!< of the latest lock
-    receiver_input& d_input;
-    bool d_look_back; //!< until the first lock
+    bool d_look_back;  //!< until the first lock
     header_search d_search;
+    faint_search d_faint_search;
     sender_identity d_identity;
     std::deque<word_detector> d_detectors; //!< one a codebook
     publishing_rule d_rule;
@@ -96,6 +119,9 @@ private:
 
     sender_state d_state = sender_state::searching;
     std::optional<frame_lock> d_lock; //!< in just the states that read slots
+    known_lamp* d_lamp = nullptr;     //!< likewise
+    std::optional<copy_sum> d_copies; //!< if the lock's codebook has them
+    header_sum d_headers;             //!< filled only then
 
     // Places in the stream, in samples.
     double d_search_from;             //!< no header that matters starts before this
@@ -109,9 +135,8 @@ private:
     double d_wander = 0;
 
     segment d_segment{};
-    std::vector<received_command> d_commands;
-    std::vector<link_event>* d_events = nullptr;
-    link_traces d_traces;
+    std::vector<press> d_commands;
+    std::vector<float>* d_symbols = nullptr;
 };
 
 } // namespace gr::uep

@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "common.h"
 
+#include "code/layout.h"
 #include "core/bits.h"
+#include "link/link_sender.h"
 #include "link/lookalikes.h"
+#include "link/rx/decide/copy_sum.h"
 #include "link/rx/decide/publishing_rule.h"
 #include "link/rx/decide/slot_tally.h"
 
@@ -17,6 +20,15 @@ void bind_air_format(py::module_& module)
     module.attr("LONGEST_OUTAGE") = slot_tally::longest_outage;
     module.def("least_departure", &gaussian_departure, "false_budget"_a, "commands"_a,
                "The standard deviations from idle that the budget asks of a command.");
+    module.def("least_summed_lead", &summed_lead, "false_budget"_a, "tests"_a, "min_confidence"_a,
+               "The nats that the budget asks of a sum of copies.");
+    module.def(
+        "frame_shape",
+        [](int length) {
+            return std::pair(air_format::frame_length_for(require_length(length)),
+                             air_format::slots_for(length));
+        },
+        "length"_a, "Symbols in a frame, and slots in it, for words of this length.");
     module.def(
         "link_id",
         [](const codebook& code) {
@@ -31,8 +43,11 @@ void bind_air_format(py::module_& module)
             unpack(format.slot_code()->word_of(format.idle()), code->length(), idle_word.data());
             const transmitter_options usual;
             return py::dict("header"_a = format.header(), "slots"_a = format.slots(),
-                            "commands"_a = format.commands(), "idle"_a = format.idle(),
-                            "idle_word"_a = idle_word, "filler_weakens"_a = format.filler_weakens(),
+                            "tests"_a = tests_of(format),
+                            "summed_slots"_a = copy_sum::most_slots(format),
+                            "idle"_a = format.idle(), "idle_word"_a = idle_word,
+                            "filler_weakens"_a = format.filler_weakens(),
+                            "assured_copies"_a = link_sender::assured_copies,
                             "queue_size"_a = usual.queue_size, "lead_in"_a = usual.lead_in);
         },
         "code"_a, "What a sender needs beside the words: the frame, and the block's defaults.");

@@ -27,7 +27,7 @@ Wanted field_as(const py::handle& field)
     try {
         return field.cast<Wanted>();
     } catch (const py::cast_error&) {
-        throw py::type_error("a level's layout is (name, size, message names[, favour])");
+        throw py::type_error("a level's layout is (name, size, message names[, favour[, copies]])");
     }
 }
 
@@ -67,14 +67,17 @@ std::vector<level_layout> to_layout(const layout_tuples& tuples)
 {
     std::vector<level_layout> layout;
     for (const py::sequence& given : tuples) {
-        require_range("the fields of a level's layout", given.size(), 3, 4);
+        require_range("the fields of a level's layout", given.size(), 3, 5);
         level_layout& made = layout.emplace_back();
         made.name = field_as<std::string>(given[0]);
         made.size = field_as<int32_t>(given[1]);
         add_names(given[2], made);
-        made.favour =
-            field_as<double>(given.size() > 3 ? py::object(given[3])
-                                              : py::getattr(given, "favour", py::float_(0.0)));
+        const auto optional = [&](size_t place, const char* name, const auto& usual) {
+            return given.size() > place ? py::object(given[place])
+                                        : py::getattr(given, name, py::cast(usual));
+        };
+        made.favour = field_as<double>(optional(3, "favour", made.favour));
+        made.copies = field_as<int>(optional(4, "copies", made.copies));
     }
     return layout;
 }
@@ -201,7 +204,8 @@ py::list describe_levels(const codebook& code)
     for (size_t i = 0; i < code.levels().size(); ++i) {
         const level& l = code.levels()[i];
         levels.append(py::make_tuple(l.name, l.size, l.first, l.corrects, l.distance,
-                                     py::tuple(py::cast(code.layout()[i].messages)), l.favour));
+                                     py::tuple(py::cast(code.layout()[i].messages)), l.favour,
+                                     l.copies));
     }
     return levels;
 }
@@ -271,6 +275,7 @@ void bind_codebook(py::module_& module)
 {
     module.attr("MAX_LENGTH") = max_length;
     module.attr("MAX_LEVELS") = max_levels;
+    module.attr("MAX_COPIES") = max_copies;
     module.attr("MAX_MESSAGES") = max_messages;
 
     py::class_<codebook, codebook::sptr>(module, "Code",

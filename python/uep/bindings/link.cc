@@ -16,6 +16,8 @@ py::object plain_value(const pmt::pmt_t& item) // NOLINT(misc-no-recursion)
 {
     if (pmt::is_null(item))
         return py::none();
+    if (pmt::is_bool(item))
+        return py::bool_(pmt::to_bool(item));
     if (pmt::is_symbol(item))
         return py::str(pmt::symbol_to_string(item));
     if (pmt::is_integer(item))
@@ -64,15 +66,18 @@ void bind_receiver(py::module_& module)
 {
     module.attr("DEFAULT_LINK_CONFIDENCE") = default_link_confidence;
     module.attr("DEFAULT_FALSE_BUDGET") = default_false_budget;
+    module.attr("MAX_LAMPS") = max_lamps;
     module.def("plain_value", &plain_value, "message"_a, "A receiver's message as a dictionary.");
     using codes = std::vector<codebook::sptr>;
     block_class<receiver>(module, "receiver",
                           "Photodiode samples in; messages out on 'commands', 'json' and 'status'. "
-                          "`code` is a codebook, or a list of those that lamps may have.")
+                          "`code` is a codebook, or a list of those that lamps may have. "
+                          "It follows up to `lamps` senders at once.")
         .def(py::init([](const std::variant<codebook::sptr, codes>& code, double samp_rate,
-                         double symbol_rate, threshold least, double false_budget, bool look_back) {
+                         double symbol_rate, threshold least, double false_budget, bool look_back,
+                         int lamps) {
                  const receiver_options options{ least.value_or(accept_all), false_budget,
-                                                 look_back };
+                                                 look_back, lamps };
                  return std::visit(
                      [&](const auto& given) {
                          return receiver::make(given, samp_rate, symbol_rate, options);
@@ -80,7 +85,8 @@ void bind_receiver(py::module_& module)
                      code);
              }),
              "code"_a, "samp_rate"_a, "symbol_rate"_a, "min_confidence"_a = default_link_confidence,
-             py::kw_only(), "false_budget"_a = default_false_budget, "look_back"_a = false)
+             py::kw_only(), "false_budget"_a = default_false_budget, "look_back"_a = false,
+             "lamps"_a = 1)
         .def(
             "status",
             [](const receiver& block) {
@@ -91,13 +97,22 @@ void bind_receiver(py::module_& module)
                 for (const interferer& lamp : s.interferers)
                     interferers.append(
                         py::dict("frequency"_a = lamp.frequency, "amplitude"_a = lamp.amplitude));
+                py::list lamps;
+                for (const followed_lamp& each : s.lamps)
+                    lamps.append(py::dict(
+                        "lamp"_a = each.lamp, "codebook"_a = fingerprint_text(each.codebook),
+                        "snr_db"_a = each.snr_db, "swing"_a = each.swing,
+                        "clock_ppm"_a = each.clock_ppm, "frame_time"_a = each.frame_time));
+                const auto strongest =
+                    s.lamps.empty() ? std::nullopt : std::optional(s.lamps[0].lamp);
                 return py::dict(
                     "state"_a = name_of(s.state), "time"_a = s.time, "snr_db"_a = s.snr_db,
                     "swing"_a = s.swing, "isi"_a = s.isi, "clock_ppm"_a = s.clock_ppm,
                     "input_mean"_a = s.input_mean, "input_level"_a = s.input_level,
                     "clipping"_a = s.clipping, "interferers"_a = interferers, "slots"_a = s.slots,
                     "unreadable"_a = s.unreadable, "counted_until"_a = s.counted_until,
-                    "jitter"_a = s.jitter, "codebook"_a = fingerprint, "preset"_a = s.preset);
+                    "jitter"_a = s.jitter, "codebook"_a = fingerprint, "preset"_a = s.preset,
+                    "lamp"_a = strongest, "lamps"_a = lamps, "another_lamp"_a = s.another_lamp);
             },
             "The state (searching, locked or mismatch), the channel and the unreadable slots.")
         .def("cleaned_rate", &receiver::cleaned_rate, "The sample rate of the first stream output.")
@@ -124,26 +139,28 @@ void bind_front_end(py::module_& module)
     const options usual;
     block_class<front_end> block(module, "front_end",
                                  "A simulated LED, light path and photodiode amplifier.");
-    block.def(py::init([](double samp_rate, double clip_low, double clip_high, double led_bandwidth,
-                          double gain, double ambient, double hum, double hum_frequency,
-                          double ac_coupling, double clock_ppm, double noise, uint64_t seed,
-                          double lamp, double lamp_frequency, double lamp_duty, double fading,
-                          double fading_frequency, double shot_noise) {
-                  return front_end::make(samp_rate,
-                                         { clip_low, clip_high, led_bandwidth, gain, ambient, hum,
-                                           hum_frequency, ac_coupling, clock_ppm, noise, lamp,
-                                           lamp_frequency, lamp_duty, fading, fading_frequency,
-                                           shot_noise },
-                                         seed);
-              }),
-              "samp_rate"_a, py::kw_only(), "clip_low"_a = usual.clip_low,
-              "clip_high"_a = usual.clip_high, "led_bandwidth"_a = usual.led_bandwidth,
-              "gain"_a = usual.gain, "ambient"_a = usual.ambient, "hum"_a = usual.hum,
-              "hum_frequency"_a = usual.hum_frequency, "ac_coupling"_a = usual.ac_coupling,
-              "clock_ppm"_a = usual.clock_ppm, "noise"_a = usual.noise, "seed"_a = 1,
-              "lamp"_a = usual.lamp, "lamp_frequency"_a = usual.lamp_frequency,
-              "lamp_duty"_a = usual.lamp_duty, "fading"_a = usual.fading,
-              "fading_frequency"_a = usual.fading_frequency, "shot_noise"_a = usual.shot_noise);
+    block.def(
+        py::init([](double samp_rate, double clip_low, double clip_high, double led_bandwidth,
+                    double gain, double ambient, double hum, double hum_frequency,
+                    double ac_coupling, double clock_ppm, double noise, uint64_t seed, double lamp,
+                    double lamp_frequency, double lamp_duty, double fading, double fading_frequency,
+                    double shot_noise, double blockage, double blockage_frequency) {
+            return front_end::make(samp_rate,
+                                   { clip_low, clip_high, led_bandwidth, gain, ambient, hum,
+                                     hum_frequency, ac_coupling, clock_ppm, noise, lamp,
+                                     lamp_frequency, lamp_duty, fading, fading_frequency,
+                                     shot_noise, blockage, blockage_frequency },
+                                   seed);
+        }),
+        "samp_rate"_a, py::kw_only(), "clip_low"_a = usual.clip_low,
+        "clip_high"_a = usual.clip_high, "led_bandwidth"_a = usual.led_bandwidth,
+        "gain"_a = usual.gain, "ambient"_a = usual.ambient, "hum"_a = usual.hum,
+        "hum_frequency"_a = usual.hum_frequency, "ac_coupling"_a = usual.ac_coupling,
+        "clock_ppm"_a = usual.clock_ppm, "noise"_a = usual.noise, "seed"_a = 1,
+        "lamp"_a = usual.lamp, "lamp_frequency"_a = usual.lamp_frequency,
+        "lamp_duty"_a = usual.lamp_duty, "fading"_a = usual.fading,
+        "fading_frequency"_a = usual.fading_frequency, "shot_noise"_a = usual.shot_noise,
+        "blockage"_a = usual.blockage, "blockage_frequency"_a = usual.blockage_frequency);
     const std::initializer_list<std::pair<const char*, double options::*>> live{
         { "set_clip_low", &options::clip_low },
         { "set_clip_high", &options::clip_high },
@@ -161,6 +178,8 @@ void bind_front_end(py::module_& module)
         { "set_fading", &options::fading },
         { "set_fading_frequency", &options::fading_frequency },
         { "set_shot_noise", &options::shot_noise },
+        { "set_blockage", &options::blockage },
+        { "set_blockage_frequency", &options::blockage_frequency },
     };
     for (const auto& setter : live)
         block.def(

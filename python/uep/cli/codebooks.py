@@ -10,7 +10,9 @@ import click
 
 from ..code.codebook import FINGERPRINTS, Codebook
 from ..code.comparison import compare as compare_codebooks
+from ..code.levels import Level
 from ..code.link_hazards import describe_hazards, link_hazards
+from ..code.link_rules import air_symbols
 from ..code.properties import inter_level_rules, runs, weights
 from ..design import DEFAULT_TIME_LIMIT
 from ..design import design as design_codebook
@@ -23,6 +25,7 @@ from ..files.loading import load, path_of, presets
 from ..files.plots import check_plot_path, plot_distances
 from ..files.table import TABLE_SUFFIXES
 from ..files.text import check_not_input, check_writable
+from ..units import time_text
 from .common import (
     FILE,
     STDOUT,
@@ -34,6 +37,7 @@ from .common import (
 )
 from .diffing import comparison_text
 from .keeping import save_beside_the_old
+from .limits import RATES, Hertz
 from .target_tables import target_tables
 
 _WORDS_ONLY = """\
@@ -65,7 +69,18 @@ def _has_targets(code: Codebook) -> bool:
     return code.targets is not None and bool(listed(code.targets))
 
 
-def _report(code: Codebook) -> dict[str, Any]:
+def _air_time(code: Codebook, level: Level, symbol_rate: float | None) -> dict[str, float | None]:
+    symbols = air_symbols(code, level)
+    seconds = symbol_rate and symbols / symbol_rate
+    return {"copies": level.copies, "air_symbols": symbols, "air_time_s": seconds}
+
+
+def _air_time_text(level: dict[str, Any]) -> str:
+    seconds = level["air_time_s"]
+    return time_text(seconds) if seconds else f"{level['air_symbols']:.0f} symbols"
+
+
+def _report(code: Codebook, symbol_rate: float | None = None) -> dict[str, Any]:
     promised = [level.corrects for level in code.promise.levels] if code.promise else None
     if code.targets and not any(promised or ()):
         promised = None
@@ -80,6 +95,7 @@ def _report(code: Codebook) -> dict[str, Any]:
         "levels": [
             {key: getattr(level, key) for key in ("name", "size", "first", "distance", "corrects")}
             | {"promised": promised and promised[i], "weight": list(weight), "favour": level.favour}
+            | _air_time(code, level, symbol_rate)
             for i, (level, weight) in enumerate(zip(code.levels, weights(code), strict=True))
         ],
         "distances": code.distances().tolist(),
@@ -139,7 +155,9 @@ def _summary(report: dict[str, Any]) -> str:
     equal = report.get("equal_protection")
     rows = [["level", "size", "first id", "promised", "corrects", "distance", "weight"]]
     favoured = any(level["favour"] for level in report["levels"])
-    rows[0] += ["favour"] * favoured + ["against equal"] * bool(equal)
+    is_timed = any(level["copies"] > 1 or level["air_time_s"] for level in report["levels"])
+    rows[0] += ["favour"] * favoured + ["copies", "air time"] * is_timed
+    rows[0] += ["against equal"] * bool(equal)
     for level in report["levels"]:
         cells = [
             level[key] for key in ("name", "size", "first", "promised", "corrects", "distance")
@@ -148,9 +166,13 @@ def _summary(report: dict[str, Any]) -> str:
         rows[-1].append("{}-{}".format(*level["weight"]))
         if favoured:
             rows[-1].append(f"{level['favour']:.2f}")
+        if is_timed:
+            rows[-1] += [level["copies"], _air_time_text(level)]
         if equal:
             rows[-1].append(f"{level['corrects'] - equal['corrects']:+d}")
     targets = [target_tables(report["targets"])] if "targets" in report else []
+    if targets and any(level["copies"] > 1 for level in report["levels"]):
+        targets.append("These rates are of single words. 'gr_uep reach' gives those with copies.")
     return "\n\n".join([title, aligned(rows), *targets, *report["notes"], *report["link"]["notes"]])
 
 
@@ -258,6 +280,7 @@ def design(
 )
 @check_option
 @click.option("--messages", is_flag=True, help="List each message's id, level and word.")
+@click.option("--symbol-rate", type=Hertz(*RATES), help="To give each command's air time.")
 @encoding_option
 def inspect(
     code: str,
@@ -266,6 +289,7 @@ def inspect(
     compare: bool,
     check: bool | None,
     messages: bool,
+    symbol_rate: float | None,
     encoding: str | None,
 ) -> None:
     """Measure CODE: a preset, a codebook file, or a CSV or .xlsx of codewords."""
@@ -275,7 +299,7 @@ def inspect(
         check_not_input(output, path_of(code))
     warn_if_encoding_unused(encoding, path_of(code))
     codebook = load(code, encoding)
-    report = _report(codebook) | _comparisons(codebook, compare, check)
+    report = _report(codebook, symbol_rate) | _comparisons(codebook, compare, check)
     if messages:
         report["message_list"] = _messages(codebook)
     if plot:

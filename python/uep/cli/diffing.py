@@ -9,7 +9,7 @@ from dataclasses import asdict
 import click
 
 from ..code.codebook import Codebook
-from ..code.comparison import Change, Comparison, Hearing, compare
+from ..code.comparison import Change, Comparison, Hearing, compare, fallen
 from ..errors import brief, listing
 from ..files.loading import load, path_of
 from ..files.text import check_not_input
@@ -19,18 +19,22 @@ _MOST_SHOWN = 20  # of each kind of change; --json has them all
 _INDENT = 11
 
 
-def _protection(change: Change) -> str:
-    verb = "gains" if int(change.new or 0) > int(change.old or 0) else "LOSES"
-    return f"{verb} protection: corrects {change.new} errors, not {change.old}"
+def _verb(change: Change) -> str:
+    return "LOSES" if fallen([change]) else "gains"
 
 
 def _command_lines(found: Comparison) -> Iterator[str]:
-    protection = {change.name: f", and {_protection(change)}" for change in found.protection}
+    protection = {
+        c.name: f", and {_verb(c)} protection: corrects {c.new} errors, not {c.old}"
+        for c in found.protection
+    }
+    copies = {c.name: f", and {_verb(c)} copies: {c.new}, not {c.old}" for c in found.moved_copies}
     kinds = {
         "added": [f"{brief(c.name)} in {c.new}" for c in found.added],
         "removed": [f"{brief(c.name)} from {c.old}" for c in found.removed],
         "moved": [
-            f"{brief(c.name)} from {c.old} to {c.new}{protection.get(c.name, '')}"
+            f"{brief(c.name)} from {c.old} to {c.new}"
+            + "".join(notes.get(c.name, "") for notes in (protection, copies))
             for c in found.moved
         ],
         "rescaled": [f"{brief(c.name)} was {c.old}, and is {c.new}" for c in found.rescaled],
@@ -45,11 +49,14 @@ def _level_table(found: Comparison) -> str:
         both = ("-" if each is None else str(each) for each in (change.old, change.new))
         return " -> ".join(dict.fromkeys(both))
 
-    rows = [["level", "size", "corrects", "protection"]]
-    for size, corrects in zip(found.sizes, found.corrects, strict=True):
-        is_changed = None not in (corrects.old, corrects.new) and corrects.old != corrects.new
-        verdict = "LOST" if corrects in found.losses else "gained" if is_changed else ""
-        rows.append([size.name, shown(size), shown(corrects), verdict])
+    columns = {"size": found.sizes, "corrects": found.corrects}
+    if any({c.old, c.new} - {1, None} for c in found.copies):
+        columns["copies"] = found.copies
+    rows = [["level", *columns, "protection"]]
+    for size, *guards in zip(*columns.values(), strict=True):
+        is_changed = any(None not in (c.old, c.new) and c.old != c.new for c in guards)
+        verdict = "LOST" if fallen(guards) else "gained" if is_changed else ""
+        rows.append([size.name, *map(shown, [size, *guards]), verdict])
     return "\n".join(line.rstrip() for line in aligned(rows).splitlines())
 
 

@@ -10,6 +10,8 @@ from typing import Any
 
 import click
 
+from ..units import from_metric
+
 
 def _short(number: float) -> str:
     """Whole numbers that people might type keep all their digits."""
@@ -44,6 +46,27 @@ class InWords(click.ParamType):
             for words, end in ends
             if end is not None and math.isfinite(end)
         )
+
+
+class Hertz(click.ParamType):
+    """A number that may end in k, M or G, or else one of `words`."""
+
+    name = "hz"
+
+    def __init__(self, low: float = -math.inf, high: float = math.inf, *words: str) -> None:
+        self._range, self._words = InWords(click.FloatRange(low, high)), words
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        if value in self._words:
+            return value
+        try:
+            return self._range.convert(from_metric(str(value)), param, ctx)
+        except ValueError:
+            kinds = ", or ".join(["a number such as 6000, 48k or 2.4M", *self._words])
+            self.fail(f"{value!r} is not {kinds}.", param, ctx)
+
+
+RATES = (1e-3, 1e12)
 
 
 def word_limits(command: click.Command) -> click.Command:

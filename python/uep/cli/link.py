@@ -2,7 +2,6 @@
 """What tx, rx and probe share."""
 
 import json
-import math
 import os
 import re
 import sys
@@ -21,35 +20,14 @@ from ..recordings import files_written, open_recording, sigmf_layout
 from ..recordings.formats import format_names
 from ..recordings.samples import Recording
 from ..recordings.sources import STANDARD_STREAM, Choices
-from ..units import from_duration, from_metric
+from ..units import from_duration
 from .common import STDIN, STDOUT, warn_ignored
-from .limits import InWords
+from .limits import RATES, Hertz
 
 Command = TypeVar("Command", bound=Callable[..., None])
 
 ENDPOINTS = "A recording, - for a pipe, or audio:NAME, soapy:driver=NAME or uhd:ARGS."
 _TABLES, _ARRAYS = ("csv", "tsv", "txt"), ("npy", "npz", "mat")
-
-
-class Hertz(click.ParamType):
-    """A number that may end in k, M or G, or else one of `words`."""
-
-    name = "hz"
-
-    def __init__(self, low: float = -math.inf, high: float = math.inf, *words: str) -> None:
-        self._range, self._words = InWords(click.FloatRange(low, high)), words
-
-    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        if value in self._words:
-            return value
-        try:
-            return self._range.convert(from_metric(str(value)), param, ctx)
-        except ValueError:
-            kinds = ", or ".join(["a number such as 6000, 48k or 2.4M", *self._words])
-            self.fail(f"{value!r} is not {kinds}.", param, ctx)
-
-
-RATES = (1e-3, 1e12)
 
 
 def _seconds_in(_ctx: click.Context, _option: click.Parameter, unit: str | None) -> float | None:

@@ -28,11 +28,10 @@ from ..link.probe.plot import plot_finding
 from ..link.probe.report import report
 from ..uep_python import link_id
 from ..units import duration as duration_text
-from ..units import metric
+from ..units import metric, time_text
 from .common import FILE, STDOUT, codes_option
+from .limits import RATES, Hertz
 from .link import (
-    RATES,
-    Hertz,
     files_read,
     input_options,
     json_line,
@@ -142,6 +141,13 @@ def _lamp_rows(facts: dict[str, Any], code: str) -> Iterator[tuple[str, str]]:
     margins = facts["margins_db"]
     each = (f"{name} {'none' if db is None else f'{db:+.1f} dB'}" for name, db in margins.items())
     yield "margins", ", ".join(each) if set(margins.values()) != {None} else "none"
+    if set(facts["copies"].values()) != {1}:
+        times = (
+            f"{name} {time_text(seconds)}" + f" ({copies} copies)" * (copies > 1)
+            for name, seconds in facts["air_times_s"].items()
+            for copies in [facts["copies"][name]]
+        )
+        yield "air time", ", ".join(times)
     names = [*facts["commands"]]
     shown = ", ".join(names[:_MOST_NAMES] + ["..."] * (len(names) > _MOST_NAMES))
     yield "commands", f"{sum(facts['commands'].values())}: {shown}" if names else "none, just idle"

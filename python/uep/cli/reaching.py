@@ -12,7 +12,8 @@ from typing import Any
 import click
 
 from ..code.fields import error_rate, name_text
-from ..code.link_rules import LinkRules
+from ..code.link_rules import LinkRules, air_symbols
+from ..design.press_loss import FAINTEST_DB
 from ..errors import InputError, brief
 from ..files.loading import load, path_of
 from ..files.plots import check_plot_path
@@ -22,9 +23,14 @@ from ..reach.goals import DEFAULT_MAX_LOSS, Goal
 from ..reach.optics import ELECTRON
 from ..reach.prediction import Prediction, predict
 from ..reach.setup_file import read_setup
+from ..units import time_text
 from .common import FILE, STDOUT, aligned, bare_code_option, encoding_option
 
 _TABULATED = ("ideal", "link")
+_COPIES = (
+    "A loss is of a press with all its copies, and a false message of one slot. The link reaches "
+    f"no further than {FAINTEST_DB:g} dB, where it is slow to find the lamp."
+)
 
 
 def _limits(given: Sequence[str], option: str) -> dict[str | None, float]:
@@ -42,11 +48,17 @@ def _finite(number: float) -> float | None:
     return number if math.isfinite(number) else None
 
 
+def _air_time(found: Prediction, goal: Goal) -> float:
+    return air_symbols(found.code, found.code.levels[goal.level]) / found.optics.symbol_rate
+
+
 def _entry(found: Prediction, goal: Goal) -> dict[str, Any]:
     entry = {
         "level": found.code.levels[goal.level].name,
         goal.kind: goal.limit,
         "from": goal.source,
+        "copies": found.code.levels[goal.level].copies,
+        "air_time_s": _air_time(found, goal),
     }
     return entry | {
         decoder: {
@@ -104,10 +116,12 @@ def _noise_budget(found: Prediction) -> str:
 
 def _text(found: Prediction) -> str:
     optics = found.optics
-    rows = [["level", "target", "from"]]
+    rows = [["level", *["copies", "air time"] * found.code.has_copies, "target", "from"]]
     rows[0] += [cell for decoder in _TABULATED for cell in (f"{decoder}: Es/N0", "reach", "angle")]
     for goal in found.goals:
-        start = [found.code.levels[goal.level].name, f"{goal.kind} {goal.limit:g}", goal.source]
+        level = found.code.levels[goal.level]
+        price = [str(level.copies), time_text(_air_time(found, goal))] * found.code.has_copies
+        start = [level.name, *price, f"{goal.kind} {goal.limit:g}", goal.source]
         rows.append(start + [c for decoder in _TABULATED for c in _cells(found, decoder, goal)])
     least = {name: min(found.reach(name, goal) for goal in found.goals) for name in found.rates}
     notes = [
@@ -120,6 +134,7 @@ def _text(found: Prediction) -> str:
         f"Reach is along the lamp's axis. Angles are from the axis, at {found.distance:g} m, where "
         f"Es/N0 on the axis is {float(optics.esn0_db(found.distance)):.1f} dB. The ISI coefficient "
         f"is {optics.isi:g}, and a margin of {optics.margin_db:g} dB is held back.",
+        *[_COPIES] * found.code.has_copies,
         _noise_budget(found),
     ]
     return "\n\n".join([aligned(rows), *(textwrap.fill(note, 96) for note in notes)])

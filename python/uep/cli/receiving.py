@@ -21,12 +21,11 @@ from ..link.receiving import Listener
 from ..recordings.formats import FORMATS
 from ..recordings.samples import Recording
 from ..recordings.sound import as_iq
-from ..uep_python import DEFAULT_FALSE_BUDGET, DEFAULT_LINK_CONFIDENCE
+from ..uep_python import DEFAULT_FALSE_BUDGET, DEFAULT_LINK_CONFIDENCE, MAX_LAMPS
 from ..units import metric
 from .common import STDOUT, codes_option, warn_ignored
+from .limits import RATES, Hertz
 from .link import (
-    RATES,
-    Hertz,
     files_read,
     input_options,
     link_options,
@@ -149,6 +148,13 @@ def _advise(
     type=float,
     default=DEFAULT_FALSE_BUDGET,
     help="The most false commands an idle slot.",
+)
+@click.option(
+    "--lamps",
+    type=click.IntRange(1, MAX_LAMPS),
+    default=1,
+    metavar="N",
+    help=f"The most senders to follow at once, up to {MAX_LAMPS}.",
 )
 @click.option(
     "--duration", type=click.FloatRange(0, 1e9), metavar="SECONDS", help="Stop after so long."

@@ -15,6 +15,7 @@ from ..errors import brief, folded, warn_once_more
 from ..link.branches import Event
 from ..link.conditions import Conditions
 from ..link.receiving import Events
+from ..uep_python import MAX_LAMPS
 from .link import json_line
 
 _QUIET_SECONDS = 10.0  # between two warnings of unreadable slots
@@ -28,6 +29,7 @@ _KEYS = (
     "confidence",
     "snr_db",
     "codebook",
+    "lamp",
 )
 _DIGITS = {"time": 9, "confidence": 1, "snr_db": 1}
 
@@ -54,9 +56,9 @@ class Printer:
                         self._command(event, results)
         finally:
             if self.conditions.unreadable:
-                total = (
-                    f"{self.conditions.losses()} were unreadable, and any commands in them are lost"
-                )
+                has_copies = any(code.has_copies for code in self._codes.values())
+                lost = "commands with no other copy" if has_copies else "any commands in them"
+                total = f"{self.conditions.losses()} were unreadable, and {lost} are lost"
                 warnings.warn("; ".join([total, *self.conditions.causes_of_loss()]), stacklevel=1)
 
     def _command(self, command: Event, results: TextIO) -> None:
@@ -78,19 +80,29 @@ class Printer:
                 stacklevel=1,
             )
 
+    @staticmethod
+    def _warn_of_another(when: str, followed: int) -> None:
+        remedy = f"; to follow it, give --lamps {followed + 1} or more, and its codebook"
+        lost = f"{when}: another lamp is in view, and its commands are not received"
+        warnings.warn(lost + remedy * (followed < MAX_LAMPS), stacklevel=1)
+
     def _state_text(self, status: Event) -> str:
         if status["state"] == "locked":
             where = status["branch"] and f" on {status['branch']}"
             whose = f" with {self._names[status['codebook']]}" * (len(self._codes) > 1)
-            return f"locked{where}{whose}"
+            numbers = sorted(lamp["lamp"] for lamp in status["lamps"])
+            which = f" to lamp{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+            return f"locked{which * any(numbers)}{where}{whose}"
         whose = f": the sender has {status['preset']}" if status["preset"] else ""
         return f"{status['state']}{whose}"
 
     def _status(self, status: Event) -> None:
+        when = f"{status['time']:.3f} s"
+        if status["another_lamp"] and not self.conditions.another_lamp:
+            self._warn_of_another(when, len(status["lamps"]))
         self.conditions.note(status)
         if status["state"] == "mismatch" and (status["codebook"] or not self.mismatch):
             self.mismatch = status
-        when = f"{status['time']:.3f} s"
         if (text := self._state_text(status)) != self._shown:
             self._shown = text
             snr = f", Es/N0 {status['snr_db']:.1f} dB" * (status["state"] == "locked")

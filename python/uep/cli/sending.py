@@ -31,7 +31,8 @@ from .common import (
     warn_if_encoding_unused,
     warn_ignored,
 )
-from .link import ENDPOINTS, RATES, Hertz, link_options, own_stdout, path_named, tuning_of
+from .limits import RATES, Hertz
+from .link import ENDPOINTS, link_options, own_stdout, path_named, tuning_of
 
 
 def _live_commands(code: Codebook, source: Path | None, encoding: str | None) -> Iterator[int]:

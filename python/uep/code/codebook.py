@@ -4,7 +4,7 @@
 import math
 import operator
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
 from typing import Any, ClassVar
@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import uep_python as native
 from ..errors import InputError, ambiguity, brief, suggestion
-from .fields import targets_from_dict
+from .fields import copy_count, targets_from_dict
 from .levels import Level, LevelLayout, Messages, level_layout, named_layout
 from .spec import Spec, Targets
 from .values import Entry, MessageNames, ValueRange, entries_of
@@ -24,9 +24,11 @@ Packed = NDArray[np.uint64]
 FINGERPRINTS = ("meanings", "words")
 
 
-def check_covering(covering: str) -> None:
+def check_covering(covering: str, has_copies: bool) -> None:
     if covering not in FINGERPRINTS:
         raise InputError(f"a fingerprint covers meanings or words, not {brief(covering)}")
+    if covering == "words" and has_copies:
+        raise InputError("a fingerprint of the words alone cannot cover copies")
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,10 +116,32 @@ class Codebook(native.Code):
     def _with_favours(self, favours: list[float]) -> "Codebook":
         return Codebook(self, favours)
 
+    def with_copies(self, copies: Iterable[int]) -> "Codebook":
+        """The same codebook with these copies, one number a level.
+
+        Copies are part of the fingerprint, so the lamp and the receiver both need the result.
+        """
+        if len(counts := list(copies)) != len(self.levels):
+            raise InputError(f"there are {len(self.levels)} levels but copies for {len(counts)}")
+        if counts == [level.copies for level in self.levels]:
+            return self
+        layout = [
+            level_layout(replace(level, copies=copy_count(count, f"level {level.name}: copies")))
+            for level, count in zip(self.levels, counts, strict=True)
+        ]
+        code = Codebook(self.n, self.packed(), layout)
+        vars(code).update(self._history())
+        return code.with_fingerprint("meanings") if self.covers_meanings else code
+
+    @property
+    def has_copies(self) -> bool:
+        """Whether some level's commands go out more than once."""
+        return any(level.copies > 1 for level in self.levels)
+
     @cached_property
     def levels(self) -> tuple[Level, ...]:
         return tuple(
-            Level(*fields[:5], self._names(i, fields[5]), fields[6])
+            Level(*fields[:5], self._names(i, fields[5]), *fields[6:])
             for i, fields in enumerate(self._levels())
         )
 
@@ -136,16 +160,17 @@ class Codebook(native.Code):
 
     @property
     def covers_meanings(self) -> bool:
-        """Whether the fingerprint covers each word's name, value and level, as in a new design."""
+        """Whether the fingerprint covers names, values, levels and copies, as in a new design."""
         return self._covers_meanings()
 
     def with_fingerprint(self, covering: str) -> "Codebook":
         """The same codebook with a fingerprint of its "meanings", or of its "words" alone.
 
         The link id follows the fingerprint, so lamps with one are not heard with the other. A
-        codebook with no names has only the fingerprint of its words.
+        codebook with copies has only the first kind, and one with neither copies nor names only
+        the second.
         """
-        check_covering(covering)
+        check_covering(covering, self.has_copies)
         code = Codebook(self, meanings=covering == "meanings")
         vars(code).update(self._history())
         return self if code.fingerprint == self.fingerprint else code
@@ -156,8 +181,8 @@ class Codebook(native.Code):
         return next(level for level in reversed(self.levels) if level.first <= id_)
 
     def layout(self) -> list[LevelLayout]:
-        """Each level's name, size and message names, with its favour as an attribute."""
-        return [level_layout(v.name, v.size, v.messages, v.favour) for v in self.levels]
+        """Each level's name, size and message names, with its favour and copies as attributes."""
+        return list(map(level_layout, self.levels))
 
     def packed(self) -> Packed:
         """All words by id, as uint64 [messages, limbs] with the least significant limb first."""

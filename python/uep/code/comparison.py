@@ -45,9 +45,12 @@ class Comparison:
     rescaled: list[Change]
     sizes: list[Change]
     corrects: list[Change]
-    """These two have a row for every level."""
+    copies: list[Change]
+    """These three have a row for every level."""
     protection: list[Change]
     """The errors corrected, of the moved commands for which that has changed."""
+    moved_copies: list[Change]
+    """Likewise, their copies."""
     new_receiver: Hearing
     old_receiver: Hearing
     are_distinct: bool
@@ -57,11 +60,11 @@ class Comparison:
     def is_same_on_air(self) -> bool:
         return self.new_receiver.verdict == self.old_receiver.verdict == "understands"
 
-    @property
-    def losses(self) -> list[Change]:
-        """The levels that correct fewer errors than they did."""
-        both = (c for c in self.corrects if c.old is not None and c.new is not None)
-        return [c for c in both if int(c.new or 0) < int(c.old or 0)]
+
+def fallen(rows: list[Change]) -> list[Change]:
+    """Those that both codebooks have, and whose number is less than it was."""
+    both = (row for row in rows if row.old is not None and row.new is not None)
+    return [row for row in both if int(row.new or 0) < int(row.old or 0)]
 
 
 def is_named(code: Codebook, id_: int) -> bool:
@@ -157,7 +160,9 @@ def compare(old: Codebook, new: Codebook) -> Comparison:
         rescaled,
         _level_rows(old, new, "size"),
         _level_rows(old, new, "corrects"),
+        _level_rows(old, new, "copies"),
         [Change(name, a.corrects, b.corrects) for name, a, b in moves if a.corrects != b.corrects],
+        [Change(name, a.copies, b.copies) for name, a, b in moves if a.copies != b.copies],
         _hearing(old, new),
         _hearing(new, old),
         old.fingerprint != new.fingerprint and link_id(old) != link_id(new),

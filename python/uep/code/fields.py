@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import Any
 
 from ..errors import InputError, brief, folded, suggestion
-from ..uep_python import MAX_LENGTH, MAX_MESSAGES, VALUE_DIGITS
+from ..uep_python import MAX_COPIES, MAX_LENGTH, MAX_MESSAGES, VALUE_DIGITS
 from .spec import Rates, Targets
 from .values import Entry, MessageNames, ValuedName, ValueRange, message_names
 
@@ -52,6 +52,10 @@ def weight_range(given: object, what: str = "weight") -> tuple[int, int]:
 
 def run_limit(given: object, what: str = "max_run") -> int:
     return whole_number(given, what, 1, 2 * MAX_LENGTH)
+
+
+def copy_count(given: object, what: str) -> int:
+    return whole_number(given, what, 1, MAX_COPIES)
 
 
 def decimal_number(value: object, percent: bool = False) -> Decimal | None:

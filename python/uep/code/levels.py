@@ -9,8 +9,12 @@ from ..errors import InputError, brief
 from .fields import name_text, read_messages
 
 Messages = Sequence[Sequence[str | Mapping[str, Any]] | None]
-Layout = Sequence[tuple[str, int, Sequence[str]] | tuple[str, int, Sequence[str], float]]
-"""Each level's name, size and message names, and optionally its favour."""
+Layout = Sequence[
+    tuple[str, int, Sequence[str]]
+    | tuple[str, int, Sequence[str], float]
+    | tuple[str, int, Sequence[str], float, int]
+]
+"""Each level's name, size and message names, and optionally its favour and then its copies."""
 
 
 @dataclass(frozen=True)
@@ -29,22 +33,26 @@ class Level:
     """The names that were given, by id; the messages past them are unnamed."""
     favour: float = 0.0
     """What soft decoding takes off the squared distance to its words. Hard decoding ignores it."""
+    copies: int = 1
+    """The slots in a row that each of its commands takes on the link."""
 
     def __repr__(self) -> str:
         favour = f", favour {self.favour:.3g}" if self.favour else ""
+        copies = f", {self.copies} copies" * (self.copies > 1)
         ids = f"ids {self.first} to {self.first + self.size - 1}"
-        return f"<Level {brief(self.name)}: {ids}, corrects {self.corrects}{favour}>"
+        return f"<Level {brief(self.name)}: {ids}, corrects {self.corrects}{favour}{copies}>"
 
 
 class LevelLayout(tuple[str, int, Sequence[str]]):
-    """Unpacks as a level's name, size and message names. The favour rides along."""
+    """Unpacks as a level's name, size and message names. The favour and the copies ride along."""
 
     favour = 0.0
+    copies = 1
 
 
-def level_layout(name: str, size: int, messages: Sequence[str], favour: float) -> LevelLayout:
-    layout = LevelLayout((name, size, messages))
-    layout.favour = favour
+def level_layout(level: Level) -> LevelLayout:
+    layout = LevelLayout((level.name, level.size, level.messages))
+    layout.favour, layout.copies = level.favour, level.copies
     return layout
 
 

@@ -34,10 +34,21 @@ class LinkRules:
         idle = np.array(framing["idle_word"], np.float32)
         return native.Rejection(
             self.min_confidence,
-            native.least_departure(self.false_budget, framing["commands"]),
+            native.least_departure(self.false_budget, framing["tests"]),
             [_from_idle(code, level, idle, isi) for level in code.levels],
-            math.sqrt(code.n * (1 + 2 * isi**2)) / 2 if guarded else None,  # from half-lit symbols
+            from_steady_light(code, isi) if guarded else None,
         )
+
+
+def from_steady_light(code: Codebook, isi: float) -> float:
+    """The distance of a word's image from half-lit symbols."""
+    return math.sqrt(code.n * (1 + 2 * isi**2)) / 2
+
+
+def air_symbols(code: Codebook, level: Level) -> float:
+    """The time that one of the level's commands takes, with its share of the headers."""
+    symbols, slots = native.frame_shape(code.n)
+    return level.copies * symbols / slots
 
 
 def _from_idle(

@@ -30,6 +30,7 @@ class LevelSpec:
     messages: Sequence[str] = ()
     max_loss: float | None = None
     max_false: float | None = None
+    copies: int = 1
 
     @property
     def corrects(self) -> int:
@@ -96,6 +97,7 @@ class Spec:
         """The spec in the keys of a spec file, without the message names."""
         levels = [
             {"name": v.name, "size": v.size, "distance": v.distance, **v.rates()}
+            | ({"copies": v.copies} if v.copies > 1 else {})
             for v in self.levels
         ]
         keys = {

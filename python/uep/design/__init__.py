@@ -7,6 +7,7 @@ import time
 import warnings
 from collections.abc import Callable, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 
 from ..code.codebook import Codebook, check_covering
@@ -194,8 +195,6 @@ def design(
         raise InputError(f"method must be one of {', '.join(METHODS)}, not {brief(method)}")
     if not time_limit > 0:
         raise InputError(f"the time limit must be above zero, not {time_limit}")
-    if fingerprint is not None:
-        check_covering(fingerprint)
     if shortest and extend is not None:
         raise InputError("a deployed codebook's length is fixed, so it cannot be the shortest")
     replaced = length is None and (shortest or extend is not None)
@@ -206,6 +205,11 @@ def design(
     )
     if extend is not None:
         wanted = extension_of(extend, wanted)
+    # The words, and so their promise, do not depend on the copies.
+    copies = [level.copies for level in wanted.levels]
+    wanted = replace(wanted, levels=tuple(replace(level, copies=1) for level in wanted.levels))
+    if fingerprint is not None:
+        check_covering(fingerprint, max(copies) > 1)
     _check_target_options(wanted, shortest, spend_spare, esn0, effort)
     if method == "local" and not suits_local_search(wanted, extend):
         raise InputError(
@@ -229,6 +233,7 @@ def design(
         warnings.warn(f"the spec's length of {stated} is replaced by {code.n}, {why}", stacklevel=2)
     if hazards.impassable:
         warnings.warn(describe_impassable(code, hazards.impassable), stacklevel=2)
+    code = code.with_copies(copies)
     if extend is not None:
         return as_successor(extend, code, fingerprint)
     return code.with_fingerprint(fingerprint or "meanings")

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..code.codebook import Codebook, Packed
-from ..code.comparison import compare, is_named
+from ..code.comparison import compare, fallen, is_named
 from ..code.levels import Level
 from ..code.properties import broken_promise
 from ..code.spec import LevelSpec, Spec
@@ -131,14 +131,18 @@ def _history(deployed: Codebook, code: Codebook) -> dict[str, Any] | None:
 def as_successor(deployed: Codebook, code: Codebook, fingerprint: str | None) -> Codebook:
     """The extended codebook as it is to be saved, with a warning of each harm."""
     code.made = _history(deployed, code)
-    has_same_words = code.fingerprint == deployed.with_fingerprint("words").fingerprint
-    stays = has_same_words and not deployed.covers_meanings
+    stays = code.fingerprint == deployed.fingerprint and not deployed.covers_meanings
     code = code.with_fingerprint(fingerprint or ("words" if stays else "meanings"))
     found = compare(deployed, code)
-    for loss in found.losses:
+    for loss in fallen(found.corrects):
         warnings.warn(
             f"level {loss.name} now corrects {loss.new} errors, where it corrected {loss.old}; to "
             f"keep that, ask for 'corrects: {loss.old}', or design anew",
+            stacklevel=3,
+        )
+    for loss in fallen(found.copies):
+        warnings.warn(
+            f"level {loss.name} loses copies; to keep them, ask for 'copies: {loss.old}'",
             stacklevel=3,
         )
     if found.old_receiver.verdict == "partly":

@@ -29,6 +29,8 @@ def _csv(code: Codebook) -> str:
         added["value"] = map(code.value_of, range(len(code)))
     if any(favours := [level.favour for level in code.levels]):
         added["favour"] = by_level(favours)
+    if code.has_copies:
+        added["copies"] = by_level(level.copies for level in code.levels)
     columns = {
         "id": range(len(code)),
         "level": by_level(as_exact_cell(level.name) for level in code.levels),

@@ -104,8 +104,8 @@ def _flash_names(code: Codebook) -> list[str]:
 
 def flash_bytes(code: Codebook) -> tuple[int, int]:
     """What the tables and the names take on an AVR. Raises if no AVR can hold the tables."""
-    # A level has its first id and its radius; a name has a closing zero and a pointer to it.
-    tables = len(code) * _word_bytes(code) + 6 * len(code.levels)
+    # A level has its first id, radius and copies; a name has a closing zero and a pointer to it.
+    tables = len(code) * _word_bytes(code) + 7 * len(code.levels)
     if tables > _AVR_LARGEST_OBJECT:
         raise InputError(
             f"the codebook's tables take {tables} bytes, and an AVR holds at most "
@@ -150,7 +150,10 @@ def _lamp(code: Codebook, prefix: str, required: bool) -> str:
     return from_template(
         "lamp.h.in",
         prefix,
-        **{key: framing[key] for key in ("slots", "idle", "queue_size", "lead_in")},
+        **{
+            key: framing[key]
+            for key in ("slots", "idle", "assured_copies", "queue_size", "lead_in")
+        },
         header_length=len(framing["header"]),
         header=_initialisers([framing["header"]])[0],
         idle_word=_initialisers([framing["idle_word"]])[0],
@@ -170,6 +173,7 @@ def c_header(code: Codebook, prefix: str = "uep", *, needs_lamp: bool = False) -
     tables = {
         "level_first": ", ".join(str(level.first) for level in code.levels),
         "level_corrects": ", ".join(str(level.corrects) for level in code.levels),
+        "level_copies": ", ".join(str(level.copies) for level in code.levels),
         "words": "".join(f"    {row},\n" for row in _initialisers(code.bits())),
     }
     return from_template(

@@ -4,7 +4,8 @@
 import difflib
 import json
 import re
-from collections.abc import Sequence
+import warnings
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, field
 from itertools import groupby, islice, pairwise
 from typing import Any
@@ -12,6 +13,7 @@ from typing import Any
 from ..code.codebook import Codebook
 from ..code.fields import (
     a_list,
+    copy_count,
     decimal_number,
     exact_value,
     name_text,
@@ -43,6 +45,7 @@ class StoredLevel:
     words: list[str] = field(default_factory=list)
     messages: Sequence[str] = ()
     favour: float = 0.0
+    copies: int = 1
 
 
 @dataclass
@@ -56,7 +59,7 @@ class StoredCodebook:
     @property
     def version(self) -> int:
         """The oldest that can hold it."""
-        if self.covers_meanings:
+        if self.covers_meanings or any(level.copies > 1 for level in self.levels):
             return 3
         return (
             2 if any(v.favour or isinstance(v.messages, MessageNames) for v in self.levels) else 1
@@ -69,12 +72,13 @@ def _level_keys(level: StoredLevel, version: int) -> dict[str, Any]:
         words = {"size": len(level.words), "packed": pack_words(level.words)}
     messages = [e if isinstance(e, str) else e.as_dict() for e in entries_of(level.messages)]
     keys = {"name": level.name, **words, "messages": messages, "favour": level.favour}
+    keys["copies"] = level.copies > 1 and level.copies
     return {key: value for key, value in keys.items() if value}
 
 
 def json_text(code: Codebook) -> str:
     levels = [
-        StoredLevel(level.name, words, level.messages, level.favour)
+        StoredLevel(level.name, words, level.messages, level.favour, level.copies)
         for level, words in zip(code.levels, code.words(), strict=True)
     ]
     stored = StoredCodebook(
@@ -127,7 +131,7 @@ def _json_words(level: dict[str, Any], name: str, length: int, room: int) -> lis
 def _json_level(number: int, level: object, length: int, room: int) -> StoredLevel:
     if not isinstance(level, dict):
         raise InputError(f"level {number} must be an object with a name and words")
-    _refuse_near_misses(level, ("name", "words", "messages", "favour"))
+    _refuse_near_misses(level, ("name", "words", "messages", "favour", "copies"))
     name = name_text(level.get("name"), f"the name of level {number}")
     messages = a_list(level.get("messages") or [], f"the messages of level {name}")
     return StoredLevel(
@@ -135,6 +139,7 @@ def _json_level(number: int, level: object, length: int, room: int) -> StoredLev
         _json_words(level, name, length, room),
         read_messages(messages, f"a message of level {name}"),
         _favour(level.get("favour", 0), f"the favour of level {name}"),
+        copy_count(level.get("copies", 1), f"the copies of level {name}"),
     )
 
 
@@ -160,9 +165,8 @@ def parse_json(text: str) -> StoredCodebook:
         stored.levels.append(_json_level(number, level, length, room))
         room -= len(stored.levels[-1].words)
     if stored.version > version:
-        raise InputError(
-            f"a favour or a value needs format version {stored.version}, not {version}"
-        )
+        what = "copies need" if stored.version == 3 else "a favour or a value needs"
+        raise InputError(f"{what} format version {stored.version}, not {version}")
     if isinstance(made := document.get("made"), dict):
         stored.made = made
     if (targets := document.get("targets")) is not None:
@@ -233,7 +237,7 @@ def _has_values(rows: list[Row]) -> bool:
 def parse_csv(table: Table) -> StoredCodebook:
     """Rows follow a full id column. Else levels follow their numbers, or their first mention."""
     columns = tuple(CODEWORD_COLUMNS.values())
-    incidental = ("level_index", "favour", "value")
+    incidental = ("level_index", "favour", "value", "copies")
     every = read_table(table, ("level",), ("message", "id"), columns, incidental)
     rows = list(islice(every, MAX_MESSAGES + 1))
     whole_number(len(rows), "the number of codewords", 1, MAX_MESSAGES)
@@ -250,7 +254,16 @@ def parse_csv(table: Table) -> StoredCodebook:
         rows.sort(key=lambda row: int(row[1]["level"]))
 
     levels: dict[str, StoredLevel] = {}
-    favours: dict[str, float] = {}
+    stated: dict[tuple[str, str], float] = {}
+    covers_meanings = bool(rows[0][1][columns[2]])
+    readers: dict[str, Callable[[object, str], float]] = {"favour": _favour}
+    if covers_meanings:
+        readers["copies"] = copy_count
+    elif any(row["copies"] for _, row in rows):
+        warnings.warn(
+            f"the column 'copies' is not read; for that, call the words' column {columns[2]}",
+            stacklevel=2,
+        )
     entries: dict[str, list[Entry]] = {}
     has_values = _has_values(rows)
     names = LevelNames()
@@ -259,10 +272,11 @@ def parse_csv(table: Table) -> StoredCodebook:
         level = levels.setdefault(name, StoredLevel(name))
         index = len(level.words)
         level.words.append(words[line])
-        if row["favour"]:
-            level.favour = _favour(row["favour"], f"line {line}: the favour")
-            if favours.setdefault(name, level.favour) != level.favour:
-                raise InputError(f"line {line}: level {name} has another favour above")
+        for key in filter(row.get, readers):
+            setattr(level, key, number := readers[key](row[key], f"line {line}: the {key}"))
+            if stated.setdefault((name, key), number) != number:
+                other = "other copies" if key == "copies" else "another favour"
+                raise InputError(f"line {line}: level {name} has {other} above")
         value = row["value"] if has_values else ""
         if value or row["message"] not in ("", default_message_name(name, index)):
             named = entries.setdefault(name, [])
@@ -272,4 +286,4 @@ def parse_csv(table: Table) -> StoredCodebook:
             named.append(ValueRange.of(message, exact_value(value, what)) if value else message)
     for name, named in entries.items():
         levels[name].messages = message_names(named)
-    return StoredCodebook(list(levels.values()), covers_meanings=bool(rows[0][1][columns[2]]))
+    return StoredCodebook(list(levels.values()), covers_meanings=covers_meanings)

@@ -55,7 +55,7 @@ def load(source: PathLike, encoding: str | None = None) -> Codebook:
             raise InputError("a word has a character other than 0 and 1")
         code = Codebook(
             [level.words for level in stored.levels],
-            [(v.name, len(v.words), v.messages, v.favour) for v in stored.levels],
+            [(v.name, len(v.words), v.messages, v.favour, v.copies) for v in stored.levels],
         )
         if stored.promise and (problem := broken_promise(code, stored.promise)):
             raise InputError(f"the codebook breaks its own promise: {problem}")

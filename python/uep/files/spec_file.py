@@ -10,6 +10,7 @@ from ..code.fields import (
     RATE_KEYS,
     a_list,
     check_order,
+    copy_count,
     error_rate,
     isi_coefficient,
     known_keys,
@@ -32,7 +33,7 @@ from .yaml_text import parse_yaml
 SpecSource = Spec | Mapping[str, Any] | PathLike
 
 _KEYS = ("length", "levels", "inter_level", "separation", "weight", "max_run", "seed", "isi")
-_LEVEL_KEYS = ("name", "size", "messages", "corrects", "distance", *RATE_KEYS)
+_LEVEL_KEYS = ("name", "size", "messages", "corrects", "distance", *RATE_KEYS, "copies")
 _RULES = ("basic", "strong")
 
 
@@ -58,7 +59,8 @@ def _level(index: int, given: object) -> LevelSpec:
     distance = whole_number(least, f"{where}: distance", 1, 2 * MAX_LENGTH + 1)
     if "corrects" in keys and (distance - 1) // 2 != corrects:
         raise InputError(f"{where}: corrects {corrects} and distance {distance} differ; keep one")
-    return LevelSpec(name, size, distance, messages, **rates)
+    copies = copy_count(keys.get("copies", 1), f"{where}: copies")
+    return LevelSpec(name, size, distance, messages, **rates, copies=copies)
 
 
 def spec_from_dict(given: object, overrides: Mapping[str, object] | None = None) -> Spec:

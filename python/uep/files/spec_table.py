@@ -5,12 +5,13 @@ import difflib
 import re
 import warnings
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from itertools import combinations, islice
 from typing import Any
 
 from ..code.fields import (
     RANGE_KEYS,
+    copy_count,
     error_rate,
     isi_coefficient,
     name_text,
@@ -145,6 +146,13 @@ def _sizes(rows: dict[str, list[Row]], levels: dict[str, dict[str, Any]]) -> dic
     return {name: size for name in levels if (size := size_of(name))}
 
 
+def _read_copies(rows: list[Row], level: dict[str, Any]) -> None:
+    for line, row in rows:
+        if row["copies"].strip("-\u2013\u2014"):
+            copies = copy_count(row["copies"], f"line {line}: copies")
+            _agree(level, "copies", copies, line, f"level {level['name']}")
+
+
 def _is_misspelling(one: str, other: str) -> bool:
     """A slip or two within one word, unlike "class A" and "class B", or "top1" and "top2"."""
     words = [re.findall(r"[^\W\d_]+|\d+", folded(name)[:100]) for name in (one, other)]
@@ -173,13 +181,13 @@ def _warn_of_misspelt_levels(rows: dict[str, list[Row]]) -> None:
 
 
 def spec_keys(table: Table) -> dict[str, Any]:
-    """A level's demands and size, and the spec's own keys, need to stand in just one row."""
+    """What holds for a whole level, or for the whole spec, needs to stand in just one row."""
     spec: dict[str, Any] = {}
     levels: dict[str, dict[str, Any]] = {}
     rows_by_level: dict[str, list[Row]] = {}
     lines: dict[Entry, int] = {}
     names = LevelNames()
-    incidental = ("isi", "size", *_SHAPES, *RANGE_KEYS, *_LIKE_RANGE_KEYS)
+    incidental = ("isi", "size", "copies", *_SHAPES, *RANGE_KEYS, *_LIKE_RANGE_KEYS)
     every = read_table(table, ("message", "level"), (), tuple(_DEMANDS), incidental, _SHARES)
     rows = list(islice(every, MAX_MESSAGES + 1))
     has_ranges = _has_ranges(rows)
@@ -213,6 +221,11 @@ def spec_keys(table: Table) -> dict[str, Any]:
     with _else_a_note("size"):
         for name, size in _sizes(rows_by_level, levels).items():
             levels[name]["size"] = size
+    # A slip in a count must not cost a level its copies, so only a column with none is a note.
+    has_counts = any(row["copies"][:1].isdecimal() for _, row in rows)
+    with nullcontext() if has_counts else _else_a_note("copies"):
+        for name, level in levels.items():
+            _read_copies(rows_by_level[name], level)
     for name, level in levels.items():
         if not level.keys() & _DEMANDS:
             line = rows_by_level[name][0][0]

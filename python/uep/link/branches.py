@@ -69,6 +69,8 @@ class BranchReceiver:
             event["time"] = max(event["time"] - self.delay, 0.0)
             if "state" in event:
                 event["counted_until"] -= self.delay
+                for lamp in event["lamps"]:
+                    lamp["frame_time"] -= self.delay
             self.held.append(event)
 
     def pop(self) -> Event:

@@ -33,7 +33,10 @@ def mismatch_advice(status: Event, codes: dict[str, Codebook], names: dict[str, 
         return f"{start}: it has the preset {status['preset']}; give --code {status['preset']}"
     for fingerprint, code in codes.items() if status.get("codebook") else ():
         covering = "words" if code.covers_meanings else "meanings"
-        if code.with_fingerprint(covering).fingerprint == status["codebook"]:
+        if (
+            not code.has_copies
+            and code.with_fingerprint(covering).fingerprint == status["codebook"]
+        ):
             sure = ", so its names are not certain" * (covering == "words")
             return (
                 f"{start}: it has the words of {names[fingerprint]} under a fingerprint of its "
@@ -57,6 +60,8 @@ class Conditions:
     """These two are means while locked."""
     slots: int = 0
     unreadable: int = 0
+    another_lamp: bool = False
+    """Whether a sender was ever in view that was not followed."""
     lamps: list[dict[str, float]] | None = field(default_factory=list)
     """Each at its strongest. None beside a sender of another codebook, whose words pass for one."""
 
@@ -71,6 +76,7 @@ class Conditions:
             self.snr_db += (status["snr_db"] - self.snr_db) / self.locks
             self.jitter += (status["jitter"] - self.jitter) / self.locks
         self.slots, self.unreadable = status["slots"], status["unreadable"]
+        self.another_lamp |= status["another_lamp"]
         if status["state"] == "mismatch":
             self.lamps = None
         elif self.lamps is not None or status["state"] == "locked":

@@ -49,6 +49,7 @@ class Listener:
     false_budget: float = native.DEFAULT_FALSE_BUDGET
     part: str | None = None
     """One of branches.PARTS. By default the best, or I from a fast radio."""
+    lamps: int = 1
 
     @cached_property
     def codes(self) -> dict[str, Codebook]:
@@ -92,6 +93,7 @@ class Listener:
                 self.min_confidence,
                 false_budget=self.false_budget,
                 look_back=look_back,
+                lamps=self.lamps,
             )
             flowgraph.connect(*chain, *front, receiver)
             delay = sum(block.delay for block in front if isinstance(block, subcarrier_demodulator))
@@ -101,8 +103,7 @@ class Listener:
                 flowgraph.msg_connect(receiver, name, candidates[-1].mailbox, "in")
             if tap:
                 tap(flowgraph, receiver)
-        lengths = {fingerprint: code.n for fingerprint, code in self.codes.items()}
-        return BranchSelector(candidates, self.symbol_rate, lengths)
+        return BranchSelector(candidates, self.symbol_rate, self.codes)
 
     def play(
         self,

@@ -5,11 +5,14 @@ import math
 import threading
 from collections.abc import Iterator, Sequence
 
-from ..uep_python import HEADER_LENGTH, LONGEST_FRAME, LONGEST_OUTAGE
+from ..code.codebook import Codebook
+from ..uep_python import HEADER_LENGTH, LONGEST_FRAME, LONGEST_OUTAGE, frame_shape
 from .branches import BranchReceiver, Event, is_locked
+from .handover import Handover
 
 CLEARLY_BETTER_DB = 1.0  # by less, the earlier branch stays, so that twins do not toss a coin
 _TRIAL_FRAMES = 2  # after the first lock, to measure each branch
+_STALLED_FRAMES = 2.5  # with nothing read; a lock with copies outlasts that, but may have a rival
 
 
 class BranchSelector:
@@ -21,9 +24,10 @@ class BranchSelector:
     """
 
     def __init__(
-        self, branches: Sequence[BranchReceiver], symbol_rate: float, lengths: dict[str, int]
+        self, branches: Sequence[BranchReceiver], symbol_rate: float, codes: dict[str, Codebook]
     ) -> None:
-        """`lengths` has each codebook's word length, by its fingerprint."""
+        """`codes` are by fingerprint."""
+        lengths = {fingerprint: code.n for fingerprint, code in codes.items()}
         self._branches = list(branches)
         self.arrived = threading.Event()
         for branch in branches:
@@ -34,7 +38,7 @@ class BranchSelector:
         self._chosen: BranchReceiver | None = None
         self._is_new = self._has_moved = False
         """Whether the chosen branch has yet to give a status, and took over from another."""
-        self._last_command = -math.inf
+        self._handover = Handover(codes, symbol_rate)
         self._slots = self._unreadable = 0
         self._counted_until = 0.0
 
@@ -92,17 +96,19 @@ class BranchSelector:
         event = chosen.held[0]
         if "state" not in event or self._is_new or len(self._branches) == 1:
             return True
-        if is_locked(event) and event["unreadable"] == chosen.past["unreadable"]:
+        unread = event["time"] - event["counted_until"]
+        is_reading = is_locked(event) and unread < _STALLED_FRAMES * self._frame
+        if is_reading and event["unreadable"] == chosen.past["unreadable"]:
             return True
         if not self._have_passed(time := event["time"], finished):
             return False
         rivals = self._trim_rivals()
         # A rival that is in doubt has lost nothing so far, only because it has yet to count.
-        needed = event["counted_until"] + self._slot / (-2 if is_locked(event) else 2)
+        needed = event["counted_until"] + self._slot / (-2 if is_reading else 2)
         records = {rival: record for rival in rivals if (record := rival.record(time, needed))}
         top = max(records.values(), default=None)
         own = (True, chosen.past["unreadable"] - event["unreadable"])
-        if top and (top > own or not is_locked(event)):
+        if top and (top > own or not is_reading):
             self._follow(self._best([rival for rival in records if records[rival] == top], time))
         elif not is_locked(event):
             for rival in rivals:
@@ -130,11 +136,12 @@ class BranchSelector:
 
     def _next_event(self, chosen: BranchReceiver) -> Iterator[Event]:
         before, event = chosen.past, chosen.pop()
+        if self._is_new and is_locked(before):
+            self._handover.status(chosen, before)
         if "state" not in event:
-            if event["time"] > self._last_command + self._slot / 2:
-                self._last_command = event["time"]
-                yield event
+            yield from filter(None, [self._handover.command(chosen, event)])
             return
+        event = self._handover.status(chosen, event)
         if self._has_moved and event["counted_until"] < self._counted_until + self._slot / 2:
             return  # the last branch has told of that time
         slots, lost = (event[key] - before[key] for key in ("slots", "unreadable"))
@@ -151,7 +158,7 @@ class BranchSelector:
     ) -> tuple[int, int]:
         """A new branch's counts since `before`, fitted to where the last branch's counts ended."""
         length = self._lengths.get(status["codebook"], min(self._lengths.values()))
-        slot, slots_a_frame = length / self._symbol_rate, (LONGEST_FRAME - HEADER_LENGTH) // length
+        slot, slots_a_frame = length / self._symbol_rate, frame_shape(length)[1]
         gap = status["counted_until"] - self._counted_until
         frames, rest = divmod(gap, self._header + slots_a_frame * slot)
         if frames > LONGEST_OUTAGE:

@@ -146,8 +146,10 @@ class Sender:
         plugin, ends with the longest tail instead.
         """
         rate = device.samp_rate
-        frame = transmitter.frame_shape()[0] * rate / self.symbol_rate
-        margin = _TAIL_FRAMES * frame + _TAIL_SECONDS * rate
+        symbols, slots = transmitter.frame_shape()
+        frame = symbols * rate / self.symbol_rate
+        copies = max(level.copies for level in self.code.levels)
+        margin = (_TAIL_FRAMES + (copies - 1) / slots) * frame + _TAIL_SECONDS * rate
         longest = margin + device.queue + min(_UNKNOWN_QUEUE[0] * rate, _UNKNOWN_QUEUE[1])
         written = partial(transmitter.nitems_written, 0)
         finishing, last_busy, end = False, 0, math.inf

@@ -117,6 +117,7 @@ class command_log(Display):
             self._add_line(f"LOST   {name}   (not sent: {event['reason']})", True)
         elif {"time", "message", "level", "confidence"} <= event.keys():
             line = "{time:.2f} s   {name}   (level {level}, confidence {confidence:.0f} nats)"
+            line += "   from lamp {lamp}" * bool(event.get("lamp"))
             self._add_line(line.format_map(event | {"name": _name(event)}), False)
             if not _cross_off(self._awaited, event.get("id")):
                 self._early.append((time.monotonic(), event.get("id", -1)))
@@ -128,6 +129,10 @@ class command_log(Display):
             text = texts.get(event["state"], "Searching for a sender").format_map(event)
             if event.get("preset"):
                 text += f": {event['preset']}"
+            if len(followed := event.get("lamps", ())) > 1:
+                text += f"; {len(followed)} lamps"
+            if event.get("another_lamp"):
+                text += "; another lamp is in view"
             if lamps := [f"{lamp['frequency']:.0f} Hz" for lamp in event.get("interferers", ())]:
                 text += f"; other light at {', '.join(lamps)}"
             if unreadable := event.get("unreadable"):

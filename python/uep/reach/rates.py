@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 from ..code.codebook import Codebook
 from ..code.link_rules import LinkRules
 from ..code.spec import Targets
+from ..design.press_loss import PressLoss
 from ..design.union_bound import UnionBound
-from ..uep_python import Rejection
 from .goals import Goal
 
 _LOWEST_DB, _HIGHEST_DB = -30, 40
@@ -29,9 +29,9 @@ class Rates:
     """One decoder's rates."""
 
     def __init__(
-        self, code: Codebook, bound: UnionBound, goals: Sequence[Goal], rules: Rejection | None
+        self, code: Codebook, bound: UnionBound, goals: Sequence[Goal], presses: PressLoss
     ) -> None:
-        self._bound, self._rules = bound, rules
+        self._bound, self._presses = bound, presses
         self._favours = [level.favour for level in code.levels]
         ends = [
             self.needed_db(Goal(level, "max_loss", limit, ""))
@@ -45,12 +45,15 @@ class Rates:
 
     def needed_db(self, goal: Goal) -> float:
         """The Es/N0 from which the goal is met. Infinite if it always is, or never."""
-        return self._bound.needed(goal.level, goal.kind, goal.limit, self._favours, self._rules)
+        if goal.kind == "max_loss":
+            return self._presses.needed(goal.level, goal.limit)
+        rules = self._presses.rejection
+        return self._bound.needed(goal.level, goal.kind, goal.limit, self._favours, rules)
 
     def loss(self, level: int, esn0_db: ArrayLike) -> NDArray[np.float64]:
         """NaN under the span."""
         points = np.arange(self.span[0], self.span[1] + _STEP_DB, _STEP_DB)
-        rates = [self._bound.rate(level, "max_loss", self._favours, x, self._rules) for x in points]
+        rates = [self._presses.rate(level, x) for x in points]
         # A Gaussian tail is nearly a straight line in the logarithm, against Es/N0 as a ratio.
         logs, ratios = np.log(np.maximum(rates, _LEAST_RATE)), 10 ** (points / 10)
         return np.exp(np.interp(10 ** (np.asarray(esn0_db) / 10), ratios, logs, left=np.nan))
@@ -61,8 +64,9 @@ def rates_of(
 ) -> dict[str, Rates]:
     """Of the ideal soft decoder, of one with the link's rules against noise, and with its guard."""
     bound = UnionBound.of(code, Targets((), (), isi), patient=True)
-    return {
-        "ideal": Rates(code, bound, goals, None),
-        "link": Rates(code, bound, goals, rules.rejection(code, isi)),
-        "guarded": Rates(code, bound, goals, rules.rejection(code, isi, guarded=True)),
+    decoders = {
+        "ideal": PressLoss(code, bound, None),
+        "link": PressLoss(code, bound, rules),
+        "guarded": PressLoss(code, bound, rules, guarded=True),
     }
+    return {name: Rates(code, bound, goals, presses) for name, presses in decoders.items()}

@@ -15,6 +15,7 @@ from support import program, random_code
 
 CODES = {
     "v2x45": lambda: uep.load("v2x45"),
+    "copies": lambda: random_code(5, 45, [9, 9, 9]).with_copies([2, 1, 6]),
     "filler": lambda: uep.load("paper45"),
     "short": nibble_code,
     "whole bytes": lambda: random_code(1, 16, [3, 2]),
@@ -37,7 +38,7 @@ def test_symbols_and_drops_are_the_blocks_at_its_defaults(name):
     assert lost > 0
     assert [lamp.queue(id_) for id_ in (-1, len(code), 2**16 + 1)] == [-1] * 3
     length, slots = block.frame_shape()
-    count = length * (6 + 64 // slots)
+    count = length * (6 + 64 * max(level.copies for level in code.levels) // slots)
     np.testing.assert_array_equal(lamp.symbols(count), block_symbols(block, count))
     assert lamp.waiting() == 0
 

@@ -77,7 +77,7 @@ def test_a_failure_on_the_second_file_leaves_nothing(exists, monkeypatch):
 
 
 def test_a_large_codebook_is_told_what_it_fits():
-    with pytest.raises(uep.InputError, match="take 32774 bytes, and an AVR holds at most 32767"):
+    with pytest.raises(uep.InputError, match="take 32775 bytes, and an AVR holds at most 32767"):
         uep.export(random_code(0, 256, [1024]), "lamp", "arduino")
     assert not tree()
     code = uep.Codebook.from_words(random_code(0, 256, [700]).words(), messages=[["idle"]])

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/rx/sync/header_search.h"
 #include "link/rx/sync/sender_identity.h"
 
 #include "signals.h"

@@ -23,7 +23,7 @@ TEST_CASE("lock: it walks the frames both ways, and knows a blocked slot")
 
     segment heard{};
     for (int id = 8; id < 31;) {
-        lock.read(samples, detector, false, heard);
+        lock.read(samples, detector, {}, heard);
         if (heard.kind != segment_kind::slot) {
             CHECK(heard.evidence.is_clear());
             continue;

@@ -10,14 +10,14 @@ namespace {
 std::vector<std::string> published_after(const std::string& slots)
 {
     publishing_rule rule(100);
-    std::vector<received_command> published;
+    std::vector<press> published;
     std::vector<std::string> story;
     for (size_t i = 0; i < slots.size(); ++i) {
         segment_evidence evidence{};
         evidence.match = slots[i] == 'c' ? 20 : 5;
         evidence.fit.disturbed = slots[i] == 'b';
         const slot_decision decision{ 1, 20, slots[i] == 'w' ? 5.0 : 9.0, 1000, {} };
-        const received_command command{ static_cast<int32_t>(i), 0, 0, 0 };
+        const press command{ { static_cast<int32_t>(i), 0, 0, 0 } };
         rule.take({ evidence, evidence.is_clear(), &decision, &command }, published);
         story.emplace_back();
         for (const received_command& out : published)

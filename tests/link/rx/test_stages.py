@@ -15,6 +15,9 @@ STAGES = [
     "lock",
     "publishing",
     "states",
+    "light model",
+    "roster",
+    "sender",
 ]
 
 

@@ -70,4 +70,25 @@ struct slot_decision {
     ratio_test shadow; //!< against the idle word with a stretch of it dark or dimmed
 };
 
+//! What a segment says of each symbol, in a form that adds up over copies.
+struct symbol_ratios {
+    symbol_values lit{};  //!< log-likelihood ratios, of lit against dark
+    double no_signal = 0; //!< what steady light gains over symbols that have nothing to do with it
+
+    void add(const symbol_ratios& more, int count)
+    {
+        for (int i = 0; i < count; ++i)
+            lit[i] += more.lit[i];
+        no_signal += more.no_signal;
+    }
+    //! The log-likelihood ratio of the symbols `x` against steady light.
+    double lead(const double* x, int count) const
+    {
+        double sum = -no_signal;
+        for (int i = 0; i < count; ++i)
+            sum += lit[i] * (x[i] - 0.5);
+        return sum;
+    }
+};
+
 } // namespace gr::uep

@@ -18,6 +18,9 @@ namespace gr::uep {
  * A lone codebook whose fingerprint covers just its words does not wait, as its link id would not
  * tell such a lamp from its own anyway. It takes two foreign ids in a row to end its lock, since
  * jitter and bursts can spoil one.
+ *
+ * Copies are made for a beam that is often blocked, perhaps at every header. So with them the wait
+ * also ends at a clear word that is as bright as the lamp was before the break.
  */
 class identity_guard
 {
@@ -31,8 +34,14 @@ public:
     //! Frames that commands may wait. Two or three headers in a row may be blocked.
     static constexpr double patience = 4;
 
-    //! For a lock that begins. With `waits`, breaks count.
-    explicit identity_guard(bool waits = false) : d_waits(waits) {}
+    //! Of the lamp's gain. A slot gives that to 13% at 4 dB, where words begin to be clear.
+    static constexpr double most_gain_change = 0.25;
+
+    enum class wait : uint8_t { never, for_header, for_same_gain };
+    //! For a lock that begins with this gain.
+    explicit identity_guard(wait rule = wait::never, double gain = 0) : d_rule(rule), d_gain(gain)
+    {
+    }
 
     bool is_sure() const { return !(d_unsure_since < INFINITY); }
     //! The sample at which the light broke; infinity if it has not.
@@ -42,13 +51,15 @@ public:
     {
         if (evidence.is_broken() || evidence.fit.changed)
             doubt(start);
+        else if (d_rule == wait::for_same_gain && evidence.is_clear())
+            note_gain(evidence.fit.own_gain);
     }
 
     //! Takes each link id's lead, or 0 if the sync word before it is not trusted.
     bool ends_lock(double rival_lead)
     {
         const bool was_foreign = std::exchange(d_is_foreign, rival_lead > foreign_lead);
-        return d_is_foreign && (d_waits || was_foreign);
+        return d_is_foreign && (d_rule != wait::never || was_foreign);
     }
 
     //! `is_in_step` if either half of the header was surely there.
@@ -61,13 +72,23 @@ public:
     }
 
 private:
+    void note_gain(double gain)
+    {
+        constexpr double share =
+            0.1; // of the mean; a word that is partly blocked must count little
+        if (!d_is_foreign && std::abs(gain / d_gain - 1) < most_gain_change)
+            d_unsure_since = INFINITY;
+        d_gain += is_sure() ? share * (gain - d_gain) : 0;
+    }
+
     void doubt(double start)
     {
-        if (d_waits)
+        if (d_rule != wait::never)
             d_unsure_since = std::min(d_unsure_since, start);
     }
 
-    bool d_waits;
+    wait d_rule;
+    double d_gain;             //!< the mean of the last clear words that were surely our lamp's
     bool d_is_foreign = false; //!< the last link id
     double d_unsure_since = INFINITY;
 };

@@ -23,6 +23,11 @@ double gaussian_departure(double false_budget, int32_t commands)
     return high;
 }
 
+double summed_lead(double false_budget, int32_t tests, double min_confidence)
+{
+    return std::max(std::log(std::max(tests, 1) / false_budget), min_confidence);
+}
+
 double beam_guard_loss(double separation)
 {
     // If the word was sent, its lead is Gaussian with mean s^2 / 2 and deviation s.
@@ -38,13 +43,14 @@ void publishing_rule::set_min_confidence(float nats)
 
 void publishing_rule::set_budget(double false_commands_an_idle_slot)
 {
-    d_gaussian_departure = gaussian_departure(false_commands_an_idle_slot, d_commands);
+    d_gaussian_departure = gaussian_departure(false_commands_an_idle_slot, d_tests);
     d_budget = false_commands_an_idle_slot;
 }
 
-void publishing_rule::set_commands(int32_t commands)
+void publishing_rule::set_format(const air_format& format)
 {
-    if (std::exchange(d_commands, commands) != commands)
+    d_has_copies = format.has_copies();
+    if (std::exchange(d_tests, tests_of(format)) != tests_of(format))
         set_budget(d_budget);
 }
 
@@ -61,10 +67,14 @@ bool publishing_rule::passes(const slot_decision& decision) const
            decision.departure >= least_departure(decision.noise_dof);
 }
 
-void publishing_rule::take(const heard& segment, std::vector<received_command>& published)
+void publishing_rule::take(const heard& segment, std::vector<press>& published)
 {
     const bool broken = segment.evidence.is_broken();
-    const bool after_broken = std::exchange(d_last_broken, broken);
+    constexpr double kept_breaks = 0.97;    // a segment; they are forgotten in about three frames
+    constexpr double frequent_breaks = 1.2; // more than the one that noise may give
+    d_recent_breaks = kept_breaks * d_recent_breaks + (broken ? 1 : 0);
+    const bool must_be_clear = std::exchange(d_last_broken, broken) || segment.needs_sum ||
+                               (d_has_copies && d_recent_breaks > frequent_breaks);
     if (std::exchange(d_last_waits, false) && broken) {
         d_waiting.pop_back();
         ++d_rejected;
@@ -72,7 +82,7 @@ void publishing_rule::take(const heard& segment, std::vector<received_command>& 
     const bool unchecked = d_min_confidence == accept_all;
     if (segment.command != nullptr) {
         if (unchecked ||
-            (!broken && (segment.confirms || !after_broken) && passes(*segment.decision))) {
+            (!broken && (segment.confirms || !must_be_clear) && passes(*segment.decision))) {
             d_waiting.push_back(*segment.command);
             d_last_waits = true;
         } else {
@@ -85,11 +95,19 @@ void publishing_rule::take(const heard& segment, std::vector<received_command>& 
         confirm(published);
 }
 
-void publishing_rule::confirm(std::vector<received_command>& published)
+void publishing_rule::take_sum(const press& command)
 {
-    published.insert(published.end(), d_waiting.begin(), d_waiting.end());
-    d_waiting.clear();
+    d_waiting.push_back(command);
     d_last_waits = false;
+}
+
+void publishing_rule::confirm(std::vector<press>& published, double until)
+{
+    const auto later = std::find_if(d_waiting.begin(), d_waiting.end(),
+                                    [&](const press& command) { return command.time > until; });
+    published.insert(published.end(), d_waiting.begin(), later);
+    d_waiting.erase(d_waiting.begin(), later);
+    d_last_waits = d_last_waits && !d_waiting.empty();
 }
 
 void publishing_rule::drop_waiting()
@@ -99,7 +117,7 @@ void publishing_rule::drop_waiting()
     d_last_waits = d_last_broken = false;
 }
 
-void publishing_rule::finish(bool in_doubt, std::vector<received_command>& published)
+void publishing_rule::finish(bool in_doubt, std::vector<press>& published)
 {
     if (in_doubt)
         drop_waiting();

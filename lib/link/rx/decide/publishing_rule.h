@@ -2,12 +2,22 @@
 #pragma once
 
 #include "evidence.h"
+#include "link/air_format.h"
 
 #include <gnuradio/uep/link_events.h>
 
 #include <vector>
 
 namespace gr::uep {
+
+//! M, or twice that with copies: the tests that an idle slot gets, which share the budget.
+inline int32_t tests_of(const air_format& format)
+{
+    return format.commands() * (format.has_copies() ? 2 : 1);
+}
+
+//! What a sum of copies needs, in nats; copy_sum derives it.
+double summed_lead(double false_budget, int32_t tests, double min_confidence);
 
 //! The departure from idle, in known deviations, that noise passes with a chance of budget / M.
 double gaussian_departure(double false_budget, int32_t commands);
@@ -18,6 +28,12 @@ double gaussian_departure(double false_budget, int32_t commands);
  * with it.
  */
 double beam_guard_loss(double separation);
+
+//! A command, and the time until which the same word may still be a copy of it.
+struct press : received_command {
+    double repeats_until = 0; //!< seconds
+    bool is_late = false;     //!< it was found only after its slot
+};
 
 /*!
  * Which decoded words become commands, and when.
@@ -35,57 +51,68 @@ double beam_guard_loss(double separation);
  * anything else, and goes out at once. A doubtful one waits until a clear word or a header shows
  * that the receiver was still in step, and is dropped if a segment next to it is broken. The words
  * of a short code are never clear, since random bits match them too often.
+ *
+ * Copies. A command that copy_sum finds is doubtful, and waits likewise. Single slots and sums
+ * each get half of the budget. Every copy is a further chance to be misread, and a lock with copies
+ * lasts where misreading is likeliest. So a word that is not clear must meet the stricter test of a
+ * sum while the last command's copies may still run, while the light is faint, and while it is
+ * blocked again and again. That leaves a press the one chance that it has without copies.
  */
 class publishing_rule
 {
 public:
-    explicit publishing_rule(int32_t commands) : d_commands(commands)
-    {
-        set_budget(default_false_budget);
-    }
+    explicit publishing_rule(int32_t tests) : d_tests(tests) { set_budget(default_false_budget); }
 
     //! accept_all turns every rule off.
     void set_min_confidence(float nats);
     void set_budget(double false_commands_an_idle_slot);
-    //! M, of the codebook that the lock now reads. A slot is read by one, so the budget covers all.
-    void set_commands(int32_t commands);
+    //! The one that the lock now reads by. A slot is read by one, so the budget covers all.
+    void set_format(const air_format& format);
     uint64_t rejected() const { return d_rejected; }
 
     //! The least departure, if the noise is known from `dof` samples.
     double least_departure(double dof) const;
 
-    //! Whether a slot that was decoded as idle can have held no command.
-    bool is_surely_idle(const segment_evidence& evidence, const slot_decision& decision) const
+    double least_summed_lead() const { return summed_lead(d_budget, d_tests, d_min_confidence); }
+
+    //! Whether a slot that was decoded as idle, or as a further copy, can have held nothing else.
+    bool is_sure(const segment_evidence& evidence, const slot_decision& decision) const
     {
         return !evidence.is_broken() && decision.lead >= d_min_confidence;
     }
 
-    //! Each segment comes here in turn. `command` is null for a header and for the idle word.
+    //! Each segment comes here in turn. `command` is null unless its word would be a new command.
     struct heard {
         const segment_evidence& evidence;
         bool confirms;
         const slot_decision* decision;
-        const received_command* command;
+        const press* command;
         bool is_from_our_lamp = true; //!< surely; see identity_guard
+        bool needs_sum = false;       //!< unless it is clear
     };
-    void take(const heard& segment, std::vector<received_command>& published);
-    //! A header was found just where the lock expected it.
-    void confirm(std::vector<received_command>& published);
+    void take(const heard& segment, std::vector<press>& published);
+    void take_sum(const press& command);
+    //! The last command that waits; null if none does.
+    const press* last_waiting() const { return d_waiting.empty() ? nullptr : &d_waiting.back(); }
+    //! The lock was in step up to the time `until`, in seconds.
+    void confirm(std::vector<press>& published, double until = INFINITY);
     //! The lock is lost, or has moved.
     void drop_waiting();
     //! No header will come. What waits goes out, unless something has cast doubt on it.
-    void finish(bool in_doubt, std::vector<received_command>& published);
+    void finish(bool in_doubt, std::vector<press>& published);
 
 private:
     bool passes(const slot_decision& decision) const;
 
-    int32_t d_commands;
+    int32_t d_tests;
     float d_min_confidence = default_link_confidence;
     double d_budget = default_false_budget;
     double d_gaussian_departure = 0;
-    std::vector<received_command> d_waiting;
+    std::vector<press> d_waiting;
     bool d_last_waits = false;
     bool d_last_broken = false;
+    bool d_has_copies = false;
+    double d_recent_breaks = 0;
     uint64_t d_rejected = 0;
 };
 

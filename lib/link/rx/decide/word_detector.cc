@@ -37,23 +37,35 @@ ratio_test test_against(const double* rival,
              fit.gain * std::sqrt(squares / model.pooled_noise(fit)) };
 }
 
+double precision_of(const segment_model& model, const segment_fit& fit)
+{
+    return fit.gain * fit.gain / std::max(model.pooled_noise(fit), fit.noise);
+}
+
+//! The sum of ln(2 P(symbol is as in x)), from each one's log-likelihood ratio of being so.
+template <class Ratio>
+double match_against_random(int count, Ratio ratio_of)
+{
+    double sum = 0;
+    double product = 1; // saves on logarithms
+    for (int i = 0; i < count; ++i) {
+        const double ratio = ratio_of(i);
+        sum += std::min(ratio, 0.0);
+        if (std::abs(ratio) < sure_symbol)
+            product *= 1 + std::exp(-std::abs(static_cast<float>(ratio)));
+    }
+    return sum + (count * M_LN2 - std::log(product));
+}
+
 segment_evidence weigh_softened(const segment_model& model,
                                 const double* x,
                                 const segment_fit& fit,
                                 const segment_model::soft_symbols& soft)
 {
-    // The sum of ln(2 P(symbol is as in x)), taken as a product to save on logarithms.
-    const double precision = fit.gain * fit.gain / std::max(model.pooled_noise(fit), fit.noise);
-    double against_random = 0;
-    double product = 1;
-    for (int i = 0; i < model.count(); ++i) {
-        const double ratio = precision * soft.energy[i] * (soft.value[i] - 0.5) * (2 * x[i] - 1);
-        against_random += std::min(ratio, 0.0);
-        if (std::abs(ratio) < sure_symbol)
-            product *= 1 + std::exp(-std::abs(static_cast<float>(ratio)));
-    }
-    against_random += model.count() * M_LN2 - std::log(product);
-
+    const double precision = precision_of(model, fit);
+    const double against_random = match_against_random(model.count(), [&](int i) {
+        return precision * soft.energy[i] * (soft.value[i] - 0.5) * (2 * x[i] - 1);
+    });
     symbol_values grey;
     std::fill_n(grey.begin(), model.count(), 0.5);
     const ratio_test no_signal = test_against(grey.data(), model, x, fit, soft);
@@ -157,6 +169,13 @@ ratio_test word_detector::against_shadow(const segment_model& model,
     return test_against(rival.data(), model, x, fit, d_soft);
 }
 
+//! Levels are taken to be equally likely, so a word of a small level needs less evidence.
+double word_detector::choice_of(int32_t id) const
+{
+    return std::log(static_cast<double>(d_code->levels().size()) *
+                    d_code->levels()[d_code->level_of(id)].size);
+}
+
 const std::vector<word>& word_detector::lookalikes_of(int32_t id)
 {
     const bool searched = d_code->size() <= most_searched_words;
@@ -217,9 +236,7 @@ slot_decision word_detector::decide(const channel_estimate& channel,
 
     const candidate& best = d_candidates[0];
     evidence = weigh_softened(model, x, best.fit, d_soft);
-    // Levels are taken to be equally likely, so a word of a small level needs less evidence.
-    evidence.choice = std::log(static_cast<double>(d_code->levels().size()) *
-                               d_code->levels()[d_code->level_of(best.id)].size);
+    evidence.choice = choice_of(best.id);
     evidence.lead_over_slip = lead_over_slip(model, best);
     slot_decision decision{ best.id, INFINITY, 0, model.noise_dof(best.fit), {} };
     if (d_candidates.size() > 1)
@@ -229,6 +246,43 @@ slot_decision word_detector::decide(const channel_estimate& channel,
         decision.shadow = against_shadow(model, x, best.fit);
     }
     return decision;
+}
+
+double word_detector::runner_up_likelihood() const
+{
+    return d_candidates.size() > 1 ? d_candidates[1].fit.likelihood : -INFINITY;
+}
+
+bool word_detector::is_clear(int32_t id, const symbol_ratios& sum)
+{
+    const int n = d_code->length();
+    symbol_values x;
+    write_symbols(id, x.data());
+    const double lead = sum.lead(x.data(), n);
+    const double against_random =
+        match_against_random(n, [&](int i) { return sum.lit[i] * (2 * x[i] - 1); });
+    if (std::min(against_random, lead) - choice_of(id) < segment_evidence::ample)
+        return false;
+    const std::vector<word>& lookalikes = lookalikes_of(id);
+    return lookalikes.size() <= most_lookalikes &&
+           std::all_of(lookalikes.begin(), lookalikes.end(), [&](const word& pattern) {
+               write_symbols(pattern.data(), x.data());
+               return lead - sum.lead(x.data(), n) >= segment_evidence::ample;
+           });
+}
+
+symbol_ratios
+word_detector::ratios(const segment_model& model, const double* x, const segment_fit& fit)
+{
+    segment_model::soft_symbols soft;
+    model.soften(x, fit.loop, fit.gain, soft);
+    const double precision = precision_of(model, fit);
+    symbol_ratios out;
+    for (int i = 0; i < model.count(); ++i) {
+        out.lit[i] = precision * soft.energy[i] * (soft.value[i] - 0.5);
+        out.no_signal += precision * soft.energy[i] / 8;
+    }
+    return out;
 }
 
 segment_evidence word_detector::weigh(const segment_model& model, const double* x)

@@ -32,6 +32,15 @@ public:
                          segment_evidence& evidence);
     //! For symbols that are known, as a header's are.
     static segment_evidence weigh(const segment_model& model, const double* x);
+    //! `fit` is that of `x`, which need only be near the truth.
+    static symbol_ratios
+    ratios(const segment_model& model, const double* x, const segment_fit& fit);
+
+    void write_symbols(int32_t id, double* x) const { write_symbols(d_code->word_of(id), x); }
+    //! Of the likeliest word but one, in the slot that was last decided.
+    double runner_up_likelihood() const;
+    //! segment_evidence::is_clear, for the sum of some slots that hold this word.
+    bool is_clear(int32_t id, const symbol_ratios& sum);
 
 private:
     struct candidate {
@@ -46,6 +55,7 @@ private:
     void consider_cheapest(const segment_model& model, int most = shortlist::most);
     ratio_test
     against_shadow(const segment_model& model, const double* x, const segment_fit& fit) const;
+    double choice_of(int32_t id) const;
     const std::vector<word>& lookalikes_of(int32_t id);
     double lead_over_slip(const segment_model& model, const candidate& best);
 

@@ -36,14 +36,14 @@ constexpr double most_fall = 4;      // times, of the gain in one pass, so that 
 // Times noise / (symbols gain^2): 4 for symbols that are half lit, and twice that for the pulse's
 // doubt.
 constexpr double first_gain_variance = 8;
-constexpr double linear_range = 0.5;   // of a ratio about 1; noise alone seldom takes it further
-constexpr double most_logarithm = 130; // its exponential, squared, is still a finite double
+constexpr double linear_range = 0.5;    // of a ratio about 1; noise alone seldom takes it further
+constexpr double linear_deviations = 4; // the same, for a ratio that is mostly noise
+constexpr double most_logarithm = 130;  // its exponential, squared, is still a finite double
 
 //! ln(ratio), but linear near 1, where the logarithm of a noisy ratio would be biased.
-double log_ratio(double ratio)
+double log_ratio(double ratio, double range = linear_range)
 {
-    return std::abs(ratio - 1) < linear_range ? ratio - 1
-                                              : std::log(std::max(ratio, 1 / most_ratio));
+    return std::abs(ratio - 1) < range ? ratio - 1 : std::log(std::max(ratio, 1 / most_ratio));
 }
 
 double bounded_exp(double logarithm)
@@ -94,6 +94,19 @@ channel_estimate::channel_estimate(const double* y, const double* x, int count)
     d_baseline.follow(baseline.data(), count, noise());
     d_pulse.remember(x, count);
     d_last_count = count;
+}
+
+void channel_estimate::single_out(int headers, const double* y, const double* x, int count)
+{
+    d_noise.convert(1, std::log(headers));
+    d_expected_noise *= headers;
+    symbol_values baseline{};
+    d_pulse.shape(x, count, baseline.data());
+    for (int i = 0; i < count; ++i)
+        baseline[i] = y[i] - gain() * baseline[i];
+    d_baseline.prime(baseline.data(), count,
+                     std::accumulate(baseline.begin(), baseline.begin() + count, 0.0) / count);
+    d_baseline.follow(baseline.data(), count, noise());
 }
 
 double channel_estimate::noise() const { return std::max(d_expected_noise, least_noise(gain())); }
@@ -165,8 +178,9 @@ void channel_estimate::observe_noise(double squares, int count, bool at_once)
 }
 
 void channel_estimate::absorb(
-    const double* y, const double* x, int count, const segment_fit& fit, bool trusted)
+    const double* y, const double* x, int count, const segment_fit& fit, lesson learnt)
 {
+    const bool trusted = learnt != lesson::none;
     symbol_values u;        // NOLINT(*-member-init)
     symbol_values baseline; // NOLINT(*-member-init)
     d_pulse.shape(x, count, u.data());
@@ -174,8 +188,12 @@ void channel_estimate::absorb(
         baseline[i] = y[i] - fit.gain * u[i];
     double fall = 0;
     if (trusted && fit.gain > 0) {
-        d_gain.observe(d_gain.now().value + log_ratio(fit.own_gain / gain()),
-                       noise_in(fit) / (fit.energy * fit.gain * fit.gain));
+        const double variance = noise_in(fit) / (fit.energy * fit.gain * fit.gain);
+        const double noise_range =
+            learnt == lesson::faint ? linear_deviations * std::sqrt(variance) : 0;
+        d_gain.observe(d_gain.now().value +
+                           log_ratio(fit.own_gain / gain(), std::max(linear_range, noise_range)),
+                       variance);
         fall = learn_pulse(x, baseline.data(), count, fit);
     }
     // Leaving out the noisy segments would bias the noise low, so only disturbed ones are.

@@ -50,12 +50,20 @@ public:
     //! The number of samples that the noise's estimate is worth.
     double noise_dof() const;
 
+    //! It was made from the mean of so many headers, of which `y` is the one that it stands after.
+    void single_out(int headers, const double* y, const double* x, int count);
     //! Foretells the channel for the next `count` symbols.
     void expect(int count);
     //! The same for the segment `y`, which lies just before the last one, and is not yet decoded.
     void expect_earlier(const double* y, int count);
-    //! Moves on past the segment. The gain, noise and pulse learn only from one that is trusted.
-    void absorb(const double* y, const double* x, int count, const segment_fit& fit, bool trusted);
+    //! What the gain, the noise and the pulse learn from a segment.
+    enum class lesson : uint8_t {
+        none,
+        usual,
+        faint, //!< its own gain is mostly noise, and may well be negative
+    };
+    //! Moves on past the segment.
+    void absorb(const double* y, const double* x, int count, const segment_fit& fit, lesson learnt);
 
 private:
     //! A variance over the gain squared: Es/N0 of 16 dB, where no word is lost to noise anyway.

@@ -133,6 +133,18 @@ void interference_canceller::explain(const sample_history& input, const own_ligh
     }
 }
 
+void interference_canceller::explain(const sample_history& input,
+                                     const std::vector<float>& light,
+                                     double power)
+{
+    const int64_t first = d_foreign.end();
+    const auto count = static_cast<int64_t>(light.size());
+    std::transform(input.at(first), input.at(first + count), light.begin(), d_foreign.append(count),
+                   std::minus());
+    d_own_power = power > 0 ? power : d_own_power;
+    d_explained_since = d_foreign.end();
+}
+
 void interference_canceller::explain_nothing(const sample_history& input)
 {
     const int64_t first = d_foreign.end();

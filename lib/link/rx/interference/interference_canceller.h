@@ -49,6 +49,12 @@ public:
         bool trusted;
     };
     void explain(const sample_history& input, const own_light& own);
+    //! The same for several lamps, sample by sample, with the weakest one's power, or 0. Another
+    //! may have yet to be found, so they are never trusted to be all.
+    void explain(const sample_history& input, const std::vector<float>& light, double power);
+    int64_t explained_until() const { return d_foreign.end(); }
+    //! The input less our own light and the other lamps'.
+    const sample_history& residual() const { return d_residual; }
     //! For input whose own light is unknown.
     void explain_nothing(const sample_history& input);
 

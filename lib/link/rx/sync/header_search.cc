@@ -2,20 +2,15 @@
 #include "header_search.h"
 
 #include "link/rx/estimate/numerics.h"
-#include "link/rx/estimate/small_solver.h"
 
 #include <cstring>
 
 namespace gr::uep {
 namespace {
 
-// The phases tried in a symbol. The worst is then an eighth off, which costs the match about 1 dB.
-constexpr int cells_a_symbol = 4;
 constexpr int sync_length = air_format::sync_length;
 
 // In cells.
-// The local mean takes this on each side of a symbol: past a header's runs, yet quick beside hum.
-constexpr int mean_reach = 4 * cells_a_symbol;
 constexpr int margin = 4 * cells_a_symbol; // around a header, for its rate and the equaliser
 constexpr int header_cells = (air_format::header_length + 2) * cells_a_symbol + margin;
 constexpr int batch_cells = 256 * cells_a_symbol; // searched at once; they stay in the first cache
@@ -34,90 +29,18 @@ constexpr float least_sync_match = 0.5F * 0.5F;
 constexpr double least_header_match = 0.5 * 0.5;
 constexpr double least_foreign_sync_match = 0.6 * 0.6;
 
-// In nats.
-constexpr double least_presence = 25; // noise gives it less than once in 1e9 symbols
-constexpr double least_foreign_presence = least_presence + 22; // ln(6^12), for the choice of ids
-constexpr double surely_foreign = -7; // our own id falls so low once in a thousand
-constexpr double rival_margin = 8;    // more than against an unknown id, which needs 13
-
-constexpr double equaliser_loading = 1.02; // times the diagonal; bounds the taps
-constexpr double least_unexplained = 0.01; // of the variance; caps the evidence of a clean signal
-// Times the noise that the likeliest id leaves, which has fitted some of it.
-constexpr double overfit_margin = 1.15;
-// The least match of a link id, over the sync word's. With less, the light ended after the sync
-// word.
-constexpr double least_lit_share = 1.0 / 3;
 constexpr double sum_rounding = 1e-12; // of a running sum of doubles, with room to spare
-
-//! The three ways to light the first of a group's four symbols; their negatives are the others.
-std::array<double, 3> group_matches(const double* y)
-{
-    return { y[0] + y[1] - y[2] - y[3], y[0] - y[1] + y[2] - y[3], y[0] - y[1] - y[2] + y[3] };
-}
-
-//! ln of the mean over all link ids of exp(scale * correlation).
-double any_id_likelihood(const double* y, double scale)
-{
-    double total = 0;
-    for (int at = 0; at < air_format::id_length; at += 4) {
-        const auto matches = group_matches(y + at);
-        const double most =
-            scale * std::max({ std::abs(matches[0]), std::abs(matches[1]), std::abs(matches[2]) });
-        double sum = 0;
-        for (const double match : matches)
-            sum += std::exp(scale * match - most) + std::exp(-scale * match - most);
-        total += most + std::log(sum / 6);
-    }
-    return total;
-}
 
 } // namespace
 
-std::pair<limb, double> best_id(const double* y)
-{
-    constexpr std::array<limb, 3> groups{ 0b1100, 0b1010, 0b1001 };
-    limb id = 0;
-    double total = 0;
-    for (int at = 0; at < air_format::id_length; at += 4) {
-        const auto matches = group_matches(y + at);
-        const auto best = std::max_element(matches.begin(), matches.end(), [](double a, double b) {
-            return std::abs(a) < std::abs(b);
-        });
-        id = id << 4 | (groups[best - matches.begin()] ^ (*best < 0 ? 15U : 0U));
-        total += std::abs(*best);
-    }
-    return { id, total };
-}
-
 header_search::header_search(const std::vector<air_format>& formats, double samples_per_symbol)
-    : d_cell(samples_per_symbol / cells_a_symbol)
+    : d_cell(samples_per_symbol / cells_a_symbol), d_judge(formats)
 {
-    for (const air_format& format : formats)
-        std::transform(format.header().begin(), format.header().end(),
-                       d_headers.emplace_back().begin(), [](uint8_t lit) { return 2.0 * lit - 1; });
 }
 
 double header_search::reach() const
 {
-    return d_cell * (header_cells + mean_reach + 2 * cells_a_symbol);
-}
-
-void header_search::filter(const sample_history& samples, double start, int cells)
-{
-    const int wide = 2 * mean_reach + cells_a_symbol;
-    d_sums.resize(cells + wide + 1);
-    samples.means(start - mean_reach * d_cell, d_cell, cells + wide, d_sums.data() + 1);
-    const double first = d_sums[1];
-    d_sums[0] = 0;
-    for (int i = 1; i <= cells + wide; ++i)
-        d_sums[i] += d_sums[i - 1] - first;
-    d_filtered.resize(cells);
-    for (int i = 0; i < cells; ++i) {
-        const double* sum = &d_sums[i];
-        d_filtered[i] = static_cast<float>((sum[mean_reach + cells_a_symbol] - sum[mean_reach]) *
-                                               (1.0 / cells_a_symbol) -
-                                           (sum[wide] - sum[0]) * (1.0 / wide));
-    }
+    return d_cell * (header_cells + cell_filter::reach + 2 * cells_a_symbol);
 }
 
 void header_search::correlate(int count)
@@ -131,7 +54,7 @@ void header_search::correlate(int count)
         int lit = 0;
         for (int i = 0; i < sync_length; ++i) { // the lit ones first
             const double from_middle = (i - sync_length / 2.0) * cells_a_symbol;
-            offsets[d_headers[0][i] > 0 ? lit++ : sync_length - 1 - (i - lit)] =
+            offsets[d_judge.headers()[0][i] > 0 ? lit++ : sync_length - 1 - (i - lit)] =
                 i * cells_a_symbol + static_cast<int>(std::floor(from_middle * (rate - 1) + 0.5));
         }
         for (int at = margin - cells_a_symbol; at < margin + count + cells_a_symbol; at += group) {
@@ -208,53 +131,12 @@ std::optional<header_sighting> header_search::judge(const placement& where, bool
 {
     symbols y; // NOLINT(*-member-init)
     read(where, y);
-    square_matrix<3> gram{};
-    std::array<double, 3> correlation{};
-    for (size_t row = 0; row < 3; ++row) {
-        for (size_t column = 0; column < 3; ++column)
-            gram[row][column] =
-                inner(&y[row], &y[column], sync_length) * (row == column ? equaliser_loading : 1);
-        correlation[row] = inner(&y[row], d_headers[0].data(), sync_length);
+    auto found = d_judge.judge(y, as_ours);
+    if (found) {
+        found->period = cells_a_symbol * where.rate;
+        found->start = where.middle - sync_length / 2.0 * found->period;
     }
-    const auto taps = solve(gram, correlation);
-    std::array<double, length> equalised{};
-    for (int i = 0; i < length; ++i)
-        equalised[i] = inner(&y[i], taps.data(), 3);
-
-    const double* heard = &equalised[sync_length];
-    const auto [id, id_match] = best_id(heard);
-    size_t code = 0;
-    double own_match = -INFINITY;
-    double rival_match = -INFINITY;
-    for (size_t i = 0; i < d_headers.size(); ++i) {
-        const double match = inner(heard, &d_headers[i][sync_length], air_format::id_length);
-        code = match > own_match ? i : code;
-        rival_match = std::max(rival_match, std::min(match, own_match));
-        own_match = std::max(match, own_match);
-    }
-    const double sync_match = inner(equalised.data(), d_headers[0].data(), sync_length);
-    const double energy = inner(equalised.data(), equalised.data(), length) + tiny;
-    const auto unexplained = [&](double match) {
-        return std::max(1 - (sync_match + match) * std::abs(sync_match + match) / (length * energy),
-                        least_unexplained);
-    };
-    const double presence = -length / 2.0 * std::log(unexplained(as_ours ? own_match : id_match));
-    // Amplitude over variance.
-    const double scale =
-        (sync_match + id_match) / (overfit_margin * unexplained(id_match) * energy);
-    // Each further codebook is one more chance for an unknown id to pass for ours.
-    double own_id = scale * own_match - any_id_likelihood(heard, scale) -
-                    std::log(static_cast<double>(d_headers.size()));
-    if (as_ours && d_headers.size() > 1)
-        own_id = std::min(own_id, scale * (own_match - rival_match) - rival_margin);
-    const bool lit = id_match > least_lit_share * sync_match;
-    if (as_ours ? !(presence > least_presence && own_id > 0)
-                : !(presence > least_foreign_presence && own_id < surely_foreign && lit))
-        return {};
-    const double step = cells_a_symbol * where.rate;
-    return header_sighting{
-        where.middle - sync_length / 2.0 * step, step, correlation[1] < 0 ? -1 : 1, own_id, id, code
-    };
+    return found;
 }
 
 std::optional<header_sighting> header_search::examine(int cell) const
@@ -262,7 +144,7 @@ std::optional<header_sighting> header_search::examine(int cell) const
     const double middle = cell + sync_length * cells_a_symbol / 2.0;
     const auto own_score = [&](const double* y) {
         double match = 0;
-        for (const signs& header : d_headers)
+        for (const auto& header : d_judge.headers())
             match = std::max(match, std::abs(inner(y, header.data(), length)));
         return match * match / (length * inner(y, y, length) + tiny_power);
     };
@@ -279,7 +161,7 @@ std::optional<header_sighting> header_search::examine(int cell) const
     if (d_match[cell] < least_foreign_sync_match)
         return {};
     const auto any_score = [&](const double* y) {
-        return std::abs(inner(y, d_headers[0].data(), sync_length)) +
+        return std::abs(inner(y, d_judge.headers()[0].data(), sync_length)) +
                best_id(y + sync_length).second;
     };
     return judge(best_placement(middle, any_score), false);
@@ -291,7 +173,7 @@ header_search::next(const sample_history& samples, double& from, double to)
     while (to - from >= d_cell) {
         const int count = static_cast<int>(std::min<double>((to - from) / d_cell, batch_cells));
         const double origin = from - margin * d_cell;
-        filter(samples, origin, margin + count + header_cells);
+        d_filter.run(samples, origin, d_cell, margin + count + header_cells, d_filtered);
         correlate(count);
         for (int cell = margin; cell < margin + count; ++cell) {
             const float* match = &d_match[cell];

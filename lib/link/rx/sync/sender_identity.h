@@ -2,7 +2,9 @@
 #pragma once
 
 #include "core/bits.h"
-#include "header_search.h"
+#include "header_judge.h"
+
+#include <cmath>
 
 namespace gr::uep {
 
@@ -36,7 +38,7 @@ public:
         }
         d_doubtful = seen;
         d_doubtful->own_id = total;
-        if (total < certain)
+        if (total < header_judge::certain)
             return {};
         d_doubtful.reset();
         return earliest;
@@ -70,7 +72,6 @@ public:
     }
 
 private:
-    static constexpr double certain = 13; // nats; another id gets there once in exp(13)
     //! Two headers belong together if no further apart; a weak link misses several in a row.
     static constexpr double most_frames_apart = 8;
     //! Of the period. A single header gives it to about 0.3%.

@@ -13,6 +13,7 @@ constexpr double header_middle = air_format::header_length / 2.0; // symbols; it
 // How well the search places a weak header: about half of its steps in time and in rate.
 constexpr double found_time_deviation = 0.15;  // symbols
 constexpr double found_rate_deviation = 0.003; // of the period
+constexpr double frame_over_header = 4;  // in length; each further frame gives the rate that much
 constexpr double most_rate_error = 0.05; // of the period; past the search's 3.2%, it has run away
 constexpr double least_deviation = 0.01; // symbols; the edges of real pulses are not ideal
 constexpr double most_lateness = 0.7;    // symbols; the tilt tells of little more than half of one
@@ -21,12 +22,12 @@ constexpr double tilt_noise = 4;
 
 } // namespace
 
-symbol_clock::symbol_clock(double start, double period, double nominal)
+symbol_clock::symbol_clock(double start, double period, double nominal, int frames)
     : d_nominal(nominal),
       d_time(clock_models,
              { (start + header_middle * period) / nominal,
                found_time_deviation * found_time_deviation, period / nominal,
-               found_rate_deviation * found_rate_deviation }),
+               std::pow(found_rate_deviation / (1 + frame_over_header * (frames - 1)), 2) }),
       d_offset(-header_middle)
 {
 }

@@ -17,14 +17,17 @@ namespace gr::uep {
 class symbol_clock
 {
 public:
-    //! `start` and `period` are in samples, as a header gave them. `nominal` is the stated period.
-    symbol_clock(double start, double period, double nominal);
+    //! `start` and `period` are in samples, as the headers of so many `frames` gave them. `nominal`
+    //! is the stated period.
+    symbol_clock(double start, double period, double nominal, int frames = 1);
 
     double start() const;
     double period() const { return d_nominal * d_time.now().rate; }
     double after(int symbols) const { return start() + symbols * period(); }
     //! Positive if the receiver takes more samples a symbol than it was told.
     double ppm() const { return 1e6 * (d_time.now().rate - 1); }
+    //! As a share of the period.
+    double rate_deviation() const { return std::sqrt(d_time.now().rate_variance); }
 
     //! Moves start() on, or back.
     void advance(int symbols) { d_offset += symbols; }

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from ...code.codebook import Codebook
-from ...code.link_rules import LinkRules
+from ...code.link_rules import LinkRules, air_symbols
 from ...code.spec import Targets
+from ...design.press_loss import PressLoss
 from ...design.union_bound import UnionBound
 from ...units import metric
 from ..conditions import Conditions, mismatch_advice
@@ -22,11 +23,8 @@ MARGIN_LOSS = 1e-3
 
 def _margins(code: Codebook, snr: float, isi: float) -> dict[str, float | None]:
     """Rounded down. None for a level that loses more than MARGIN_LOSS even without noise."""
-    count = len(code.levels)
-    bound = UnionBound.of(code, Targets((MARGIN_LOSS,) * count, (None,) * count, isi), False)
-    rules = LinkRules().rejection(code, isi, guarded=True)
-    needs = bound.requirements([level.favour for level in code.levels], rules)
-    margins = {code.levels[need.level].name: snr - need.esn0_db for need in needs}
+    presses = PressLoss(code, UnionBound.of(code, Targets((), (), isi), False), LinkRules(), True)
+    margins = {v.name: snr - presses.needed(i, MARGIN_LOSS) for i, v in enumerate(code.levels)}
     return {k: math.floor(10 * db) / 10 if math.isfinite(db) else None for k, db in margins.items()}
 
 
@@ -93,6 +91,8 @@ def _advice(
         )
     if not found.is_ours and not found.owner:
         advice.append(mismatch_advice(found.mismatch, found.listener.codes, names))
+    if conditions.another_lamp:
+        advice.append("another sender is in view: rx follows both with --lamps 2")
     if weak and not conditions.has_jitter:
         advice.append(f"{', '.join(weak)} may be lost: come closer, or lower the symbol rate")
         return advice + conditions.advice()
@@ -113,8 +113,9 @@ def report(found: Finding, hints: Hints, names: dict[str, str], were_given: bool
     )
     margins = {} if snr is None else _margins(found.codes[0], snr, round(isi or 0.0, 2))
     weak = [name for name, margin in margins.items() if margin is not None and margin < 0]
-    if _is_lossy(conditions):  # whatever Es/N0 says, there is no margin
-        margins = {name: margin if name in weak else None for name, margin in margins.items()}
+    levels = found.codes[0].levels if locked else ()
+    if _is_lossy(conditions):  # whatever Es/N0 says, a command that is sent once has no margin
+        margins |= {v.name: None for v in levels if v.copies == 1 and v.name not in weak}
     if not found.symbol_rate:
         _note_main_tone(found, conditions)
     heard = [names[code.fingerprint] for code in found.codes if found.is_ours]
@@ -146,6 +147,9 @@ def report(found: Finding, hints: Hints, names: dict[str, str], were_given: bool
         "isi": None if isi is None else round(isi, 2) + 0.0,
         "inverted": None if swing is None else swing < 0,
         "margins_db": margins,
+        "copies": {level.name: level.copies for level in levels},
+        "air_times_s": {v.name: air_symbols(found.codes[0], v) / nominal for v in levels},
+        "another_lamp": conditions.another_lamp,
         "slots": conditions.slots,
         "unreadable": conditions.unreadable,
         "jitter": round(conditions.jitter, 4) if locked else None,

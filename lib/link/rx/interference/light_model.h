@@ -1,0 +1,61 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/rx/estimate/small_solver.h"
+#include "link/rx/sync/sample_history.h"
+#include "signal_band.h"
+
+namespace gr::uep {
+
+//! Symbols that a lamp is taken to have sent. Times are in samples.
+struct keyed_light {
+    const double* x;
+    int count;
+    double start;
+    double period;
+    double swing; //!< lit less dark; 0 if the symbols are not to be trusted
+};
+
+/*!
+ * Rebuilds one lamp's light about its mean, sample by sample.
+ *
+ * The lock's own pulse holds only at its symbols' centres, and another lamp's fall between them. So
+ * this is a weighted sum of the ideal keying at eight delays, for the edges, and through three
+ * low-pass filters, for a slow photodiode. The weights are learnt by least squares.
+ */
+class light_model
+{
+public:
+    //! `period` is a symbol's, in samples.
+    explicit light_model(double period);
+
+    //! With `heard`, which should hold little other light, it learns from these symbols first.
+    sample_span rebuild(const keyed_light& sent, const sample_history* heard);
+
+private:
+    static constexpr size_t delays = 8;
+    static constexpr size_t tails = 3;
+    static constexpr size_t shapes = delays + tails;
+
+    void key(const keyed_light& sent, int64_t first, int count);
+    const float* shape(size_t index) const;
+    void learn(const float* heard, int count, double swing);
+    void combine(int count, double swing);
+
+    int d_margin; //!< samples of keying on each side of a segment
+    std::array<int, delays> d_delays;
+    std::array<float, tails> d_tail_rates{};
+    std::array<float, tails> d_tail_levels{};
+    std::array<double, 3> d_last_symbols{}; //!< about their mean; enough to fill the margin
+    int64_t d_end = INT64_MIN / 2;          //!< of the last segment
+
+    std::array<double, shapes> d_weights{ 1 };
+    square_matrix<shapes> d_gram{};
+    int d_segments = 0;
+
+    std::vector<float> d_keying;
+    std::array<std::vector<float>, tails> d_tails;
+    std::vector<float> d_light;
+};
+
+} // namespace gr::uep

@@ -1,0 +1,69 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "link/rx/decide/publishing_rule.h"
+#include "link/rx/sync/header_judge.h"
+
+#include <list>
+
+namespace gr::uep {
+
+//! Where one lamp's frames lie, in samples.
+struct frame_grid {
+    double start;          //!< of one of them
+    double period;         //!< of a symbol
+    double rate_deviation; //!< as a share of the period
+    int frame_symbols;
+    int slot_symbols;
+
+    //! Whether one of its headers may start at this sample.
+    bool has_header_at(double sample) const;
+    //! Whether a header or a slot starts so near this sample that equal symbols would add up.
+    bool has_segment_near(double sample) const;
+};
+
+//! What outlasts a lock.
+struct known_lamp {
+    int32_t number;
+    size_t code;
+    frame_grid grid;
+    bool is_followed = true;
+    double heard_until = 0;         //!< the sample up to which its lock is confirmed
+    std::optional<press> last = {}; //!< command
+    //! The last commands of the lamps that it may be, with its timing changed by dropped samples.
+    std::vector<press> inherited = {};
+
+    //! No copy of those comes after this time, in seconds.
+    void end_copies(double time);
+};
+
+/*!
+ * Tells lamps apart. Nothing on the air names a lamp, so one is known by its codebook and by the
+ * timing of its frames. After dropped samples or a long absence it gets a new number.
+ */
+class lamp_roster
+{
+public:
+    //! `places` is the most lamps that can be followed at once.
+    explicit lamp_roster(size_t places) : d_places(places) {}
+
+    bool has_room() const;
+    //! Whether a lamp that is followed, other than `own`, accounts for this header.
+    bool is_taken(const header_sighting& seen, const known_lamp* own = nullptr) const;
+    //! Whether a lamp that is followed, other than `own`, starts a segment there too.
+    bool is_in_step(double sample, const known_lamp* own) const;
+
+    //! The lamp that this header is from. It is kept at least until `is_followed` is cleared.
+    known_lamp& follow(const header_sighting& header, const air_format& format);
+
+private:
+    known_lamp& find_or_add(const header_sighting& header, const air_format& format);
+    template <class Test>
+    bool any_other(const known_lamp* own, Test test) const;
+
+    size_t d_places;
+    std::list<known_lamp> d_lamps; //!< the last to be found first
+    int32_t d_next_number = 0;
+};
+
+} // namespace gr::uep

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The share of a level's presses that are lost, where each goes out as several copies."""
+
+import math
+from contextlib import suppress
+
+from .. import uep_python as native
+from ..code.codebook import Codebook
+from ..code.link_rules import LinkRules, from_steady_light
+from .union_bound import UnionBound
+
+FAINTEST_DB = -7.0
+"""The Es/N0 under which the receiver takes seconds to find a lamp, and often loses it."""
+_PRECISION_DB = 1e-4
+
+
+class PressLoss:
+    """Copies add up like one word of their total energy.
+
+    The link takes a press from one copy or from their sum, which has a test of its own
+    (lib/link/rx/decide/copy_sum.h). Without `rules`, the decoder rejects nothing.
+    """
+
+    def __init__(
+        self, code: Codebook, bound: UnionBound, rules: LinkRules | None, guarded: bool = False
+    ) -> None:
+        self._bound, isi = bound, bound.targets.isi
+        self._copies = [level.copies for level in code.levels]
+        self._favours = [level.favour for level in code.levels]
+        self._from_dark = from_steady_light(code, isi)
+        self.rejection = rules.rejection(code, isi, guarded) if rules else None
+        """For a single word."""
+        self._lead: float | None = None
+        if rules and code.has_copies:
+            with suppress(ValueError):  # the link refuses this code, as link_hazards says
+                framing = native.link_framing(code)
+                self._copies = [min(count, framing["summed_slots"]) for count in self._copies]
+                self._lead = native.least_summed_lead(
+                    rules.false_budget, framing["tests"], rules.min_confidence
+                )
+
+    def _gain_db(self, level: int) -> float:
+        return 10 * math.log10(self._copies[level])
+
+    def _of_a_word(self, level: int, esn0_db: float) -> float:
+        return self._bound.rate(level, "max_loss", self._favours, esn0_db, self.rejection)
+
+    def rate(self, level: int, esn0_db: float) -> float:
+        summed_db = esn0_db + self._gain_db(level)
+        if self._lead is None or self._copies[level] == 1:
+            return self._of_a_word(level, summed_db)
+        if esn0_db < FAINTEST_DB:
+            return 1.0
+        rules, unfavoured = native.Rejection(self._lead, 0, []), [0.0] * len(self._copies)
+        to_words = self._bound.rate(level, "max_loss", unfavoured, summed_db, rules)
+        mean = self._from_dark**2 * 10 ** (
+            summed_db / 10
+        )  # of the lead, whose variance is twice it
+        to_dark = math.erfc((mean - self._lead) / (2 * math.sqrt(mean))) / 2
+        return min(to_words + to_dark, self._of_a_word(level, esn0_db))
+
+    def needed(self, level: int, limit: float) -> float:
+        """The Es/N0 from which at most `limit` is lost. Infinite if that always is, or never."""
+        high = self._bound.needed(level, "max_loss", limit, self._favours, self.rejection)
+        if self._lead is None or self._copies[level] == 1 or not math.isfinite(high):
+            return high - self._gain_db(level)
+        low, high = FAINTEST_DB, max(high, FAINTEST_DB)
+        while high - low > _PRECISION_DB:
+            middle = (low + high) / 2
+            low, high = (middle, high) if self.rate(level, middle) > limit else (low, middle)
+        return high
