@@ -14,7 +14,6 @@ constexpr double patience_with_copies = 8;
 constexpr double search_slack = 2;
 // Symbols before a confirmation's end at which another sender's header could still have begun.
 constexpr double unconfirmed_header = air_format::header_length + 2 * search_slack;
-constexpr double most_confidence = 1e6; // nats; a word with no rival must still give a number
 constexpr double wander_symbols = 2000; // the time constant of the jitter's mean
 
 } // namespace
@@ -26,7 +25,7 @@ sender_follower::sender_follower(const shared& scene, size_t place, bool look_ba
       d_search(scene.formats, period()),
       d_faint_search(scene.formats, period()),
       d_detectors(scene.formats.begin(), scene.formats.end()),
-      d_rule(tests_of(format())),
+      d_publisher(format(), scene.input),
       d_search_from(-search_slack * period())
 {
 }
@@ -38,9 +37,10 @@ std::pair<bool, double> sender_follower::precedence() const
 
 void sender_follower::add_to(link_status& status) const
 {
-    status.slots += d_tally.slots();
-    status.unreadable += d_tally.unreadable();
-    status.counted_until = std::max(status.counted_until, seconds(d_tally.settled_until()));
+    status.slots += d_publisher.tally().slots();
+    status.unreadable += d_publisher.tally().unreadable();
+    status.counted_until =
+        std::max(status.counted_until, seconds(d_publisher.tally().settled_until()));
     if (!d_lock)
         return;
     const followed_lamp own{ d_lamp->number,        format().code().fingerprint(),
@@ -85,7 +85,7 @@ void sender_follower::leave_lamp()
     d_copies.reset();
     d_headers = {};
     d_scene.separator.end(d_place);
-    drop_waiting();
+    d_publisher.end();
 }
 
 void sender_follower::follow(double until)
@@ -119,8 +119,8 @@ void sender_follower::forget_silent_sender()
 void sender_follower::finish()
 {
     const bool is_sure = d_state == sender_state::tracking && d_guard.is_sure();
-    d_rule.finish(!is_sure, d_commands);
-    if (count_slots(is_sure))
+    d_publisher.finish(!is_sure);
+    if (d_publisher.count_slots(is_sure))
         d_scene.listener.report();
     publish();
 }
@@ -181,18 +181,18 @@ void sender_follower::lock_on(const header_sighting& header)
     // A lock that missed this header had gone astray, even if it looked in the right place. With
     // copies, it more likely lost a part of the header to a blocked beam.
     if (d_copies && header.code == d_code && is_in_place(header)) {
-        d_rule.confirm(d_commands, seconds(header.start));
+        d_publisher.confirm(header.start);
         publish();
     }
     leave_lamp();
     d_code = header.code;
     d_lamp = &d_scene.roster.follow(header, format());
-    d_rule.set_format(format());
     d_lock.emplace(format(), samples(), header, period());
     if (d_scene.separator.drop_own_echoes(header.start, d_lock->clock().start(), 0))
         d_lock.emplace(format(), samples(), header, period());
     if (format().has_copies())
         d_copies.emplace(format(), d_detectors[d_code]);
+    d_publisher.begin(format(), *d_lock, *d_lamp, d_copies ? &*d_copies : nullptr);
     using wait = identity_guard::wait;
     const wait rule = guards_identity() ? wait::for_header : wait::never;
     d_guard = identity_guard(d_copies ? wait::for_same_gain : rule, std::abs(d_lock->swing()));
@@ -207,12 +207,12 @@ void sender_follower::lock_on(const header_sighting& header)
         if (may_look_back(header, found.size()))
             for (const segment& earlier : found)
                 judge(earlier, earlier.evidence.is_clear());
-        d_rule.confirm(d_commands);
+        d_publisher.confirm();
     }
-    count_slots(true);
+    d_publisher.count_slots(true);
     d_scene.listener.report();
     publish();
-    drop_waiting();
+    d_publisher.drop_waiting();
 }
 
 //! Not if a header stood before those slots, since it may have been another codebook's.
@@ -273,10 +273,10 @@ double sender_follower::confirm_by_sums(const segment& heard)
     const auto since = is_slot ? d_copies->clear_since() : d_headers.in_step_since();
     if (!since)
         return d_confirmed_until;
-    const press* last = d_rule.last_waiting();
+    const press* last = rule().last_waiting();
     const bool is_of_last = is_slot && last != nullptr && last->id == d_copies->likeliest();
     if (d_guard.is_sure())
-        d_rule.confirm(d_commands, seconds(is_of_last ? heard.end() : *since));
+        d_publisher.confirm(is_of_last ? heard.end() : *since);
     return std::max(*since, d_confirmed_until);
 }
 
@@ -308,10 +308,10 @@ void sender_follower::read_segment()
         d_wander += (heard.wander - heard.count * d_wander) / wander_symbols;
     judge(heard, confirming);
     if (d_copies && heard.kind == segment_kind::slot)
-        add_up_copies(heard);
+        d_publisher.add_up(heard.slot);
     const double until = confirming ? heard.end() : confirm_by_sums(heard);
     confirming = confirming || until > d_confirmed_until;
-    if (count_slots(confirming && d_guard.is_sure()))
+    if (d_publisher.count_slots(confirming && d_guard.is_sure()))
         d_scene.listener.report(); // ahead of the commands that follow the loss
     publish();
     if (confirming) {
@@ -324,12 +324,12 @@ void sender_follower::read_segment()
     d_scene.separator.take_out(d_place,
                                { heard, *d_lock, d_state != sender_state::in_doubt, is_in_step });
 
-    const double frame = format().frame_length() * heard.period;
-    if (heard.end() - d_confirmed_until >
-            (d_copies ? patience_with_copies : lock_patience) * frame ||
-        heard.end() - d_guard.unsure_since() >
-            (d_copies ? patience_with_copies : identity_guard::patience) * frame) {
-        on(sender_event::doubt);
+    const auto has_waited = [&](double since, double frames) {
+        return heard.end() - since > (d_copies ? patience_with_copies : frames) *
+                                         (format().frame_length() * heard.period);
+    };
+    if (has_waited(d_confirmed_until, lock_patience) ||
+        has_waited(d_guard.unsure_since(), identity_guard::patience)) {
         on(sender_event::timeout);
     } else if (ends_header) {
         // Not d_last_header, which a rewind between the header's halves forgets.
@@ -340,108 +340,18 @@ void sender_follower::read_segment()
     }
 }
 
-const press* sender_follower::last_press() const
-{
-    if (const press* waiting = d_rule.last_waiting())
-        return waiting;
-    if (!d_commands.empty())
-        return &d_commands.back();
-    return d_lamp->last ? &*d_lamp->last : nullptr;
-}
-
-//! The time, in seconds, after which a slot with this word is a new command.
-double sender_follower::new_from(int32_t id) const
-{
-    // After a rewind, a slot may be read for the second time.
-    double from = d_published_seconds - slot_seconds() / 2;
-    const bool has_copies = format().copies(id) > 1;
-    if (const press* last = last_press())
-        from = std::max(from, has_copies && last->id == id ? last->repeats_until
-                                                           : last->time + slot_seconds() / 2);
-    for (const press& other : d_lamp->inherited)
-        from = std::max(from, has_copies && other.id == id ? other.repeats_until : from);
-    return from;
-}
-
-//! `start` is that of a slot with this number in its frame.
-press sender_follower::press_of(int32_t id, double start, int slot, double lead) const
-{
-    constexpr double rate_deviations = 3;
-    const symbol_clock& clock = d_lock->clock();
-    const int more = format().copies(id) - 1;
-    const double symbols = (more + 0.5) * format().code().length() +
-                           (slot + more) / format().slots() * air_format::header_length;
-    const double span = symbols * clock.period() * (1 + rate_deviations * clock.rate_deviation());
-    return { { id, seconds(std::max(start, 0.0)),
-               static_cast<float>(std::min(lead, most_confidence)), d_lock->snr_db(),
-               format().code().fingerprint(), d_lamp->number },
-             seconds(start + span) };
-}
-
 void sender_follower::judge(const segment& heard, bool confirming)
 {
     if (d_symbols != nullptr)
         d_symbols->insert(d_symbols->end(), heard.symbols.begin(),
                           heard.symbols.begin() + heard.count);
-    const bool is_slot = heard.kind == segment_kind::slot;
-    const slot_decision& word = heard.decision;
-    const bool is_idle = is_slot && word.id == format().idle();
-    const bool is_command = is_slot && !is_idle && seconds(heard.start) > new_from(word.id);
-    const press command =
-        is_command ? press_of(word.id, heard.start, heard.slot, word.lead) : press{};
-    const press* last = last_press();
-    const bool interrupts = last != nullptr && format().copies(last->id) > 1 &&
-                            seconds(heard.start) < last->repeats_until;
-    d_rule.take({ heard.evidence, confirming, is_slot ? &word : nullptr,
-                  is_command ? &command : nullptr, d_guard.is_sure(),
-                  interrupts || d_lock->is_faint() },
-                d_commands);
-    const bool is_copy = is_slot && !is_command && format().copies(word.id) > 1;
-    if ((is_idle || is_copy) && d_rule.is_sure(heard.evidence, word))
-        d_tally.note_read((heard.start + heard.end()) / 2);
-    // Copies come in a row, so idle shows that they are over.
-    if (is_idle && confirming && d_guard.is_sure() && word.lead >= d_rule.least_summed_lead())
-        d_lamp->end_copies(seconds(heard.start));
-}
-
-void sender_follower::add_up_copies(const segment& heard)
-{
-    const int32_t id = d_copies->likeliest();
-    if (id == format().idle())
-        return;
-    if (const auto found = d_copies->find(new_from(id) / seconds(1), d_rule.least_summed_lead())) {
-        const int slots = format().slots();
-        press command = press_of(
-            id, found->start, (heard.slot + slots - found->slots_ago % slots) % slots, found->lead);
-        command.is_late = found->slots_ago > 0;
-        d_rule.take_sum(command);
-    }
-}
-
-void sender_follower::drop_waiting()
-{
-    d_rule.drop_waiting();
-    d_tally.forget_unsettled();
-}
-
-//! Returns whether some have turned out unreadable.
-bool sender_follower::count_slots(bool confirmed)
-{
-    for (const press& command : d_commands)
-        if (!command.is_late)
-            d_tally.note_read((command.time + slot_seconds() / 2) / seconds(1));
-    return confirmed && d_lock && d_tally.settle(d_lock->place(), d_lock->clock().start()) > 0;
+    d_publisher.take(heard, confirming, d_guard.is_sure());
 }
 
 void sender_follower::publish()
 {
-    for (const press& command : d_commands) {
-        d_published_seconds = command.time + slot_seconds();
-        d_lamp->end_copies(command.time);
-        d_lamp->last = command;
+    for (const press& command : d_publisher.release())
         d_scene.listener.publish(command);
-    }
-    d_commands.clear();
 }
 
 /*!

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "lamp_roster.h"
+#include "command_publisher.h"
 #include "lamp_separator.h"
 #include "link/rx/decide/header_sum.h"
 #include "link/rx/decide/identity_guard.h"
@@ -27,7 +27,7 @@ public:
 
 /*!
  * What belongs to one sender: the search for its headers, its lock with the clock and the channel
- * estimate, and the publishing of its commands. sender_state.h has the states. The header that
+ * estimate, and what confirms that lock. sender_state.h has the states. The header that
  * starts a lock says which codebook it reads by.
  *
  * The search rests while the lock is sure. When doubt comes, it starts from where the lock was last
@@ -50,8 +50,8 @@ public:
     sender_follower(const sender_follower&) = delete;
     sender_follower& operator=(const sender_follower&) = delete;
 
-    publishing_rule& rule() { return d_rule; }
-    const publishing_rule& rule() const { return d_rule; }
+    publishing_rule& rule() { return d_publisher.rule(); }
+    const publishing_rule& rule() const { return d_publisher.rule(); }
     sender_state state() const { return d_state; }
     bool is_locked() const { return d_lock.has_value(); }
     const frame_lock* lock() const { return d_lock ? &*d_lock : nullptr; }
@@ -96,14 +96,7 @@ private:
     void read_segment();
     void note_confirmation(double until);
     void judge(const segment& heard, bool confirming);
-    void add_up_copies(const segment& heard);
-    const press* last_press() const;
-    double new_from(int32_t id) const;
-    press press_of(int32_t id, double start, int slot, double lead) const;
-    double slot_seconds() const { return format().code().length() / d_scene.input.symbol_rate(); }
-    bool count_slots(bool confirmed);
     void publish();
-    void drop_waiting();
 
     shared d_scene;
     size_t d_place;
@@ -113,9 +106,8 @@ private:
     faint_search d_faint_search;
     sender_identity d_identity;
     std::deque<word_detector> d_detectors; //!< one a codebook
-    publishing_rule d_rule;
+    command_publisher d_publisher;
     identity_guard d_guard;
-    slot_tally d_tally;
 
     sender_state d_state = sender_state::searching;
     std::optional<frame_lock> d_lock; //!< in just the states that read slots
@@ -125,17 +117,15 @@ private:
 
     // Places in the stream, in samples.
     double d_search_from;             //!< no header that matters starts before this
-    double d_confirmed_until = 0;     //!< the end of the last segment that confirmed the lock
+    double d_confirmed_until = 0;     //!< the lock is known to have been in step so far
     double d_last_header = -INFINITY; //!< the start of the last header that the lock read
     double d_good_header = -INFINITY; //!< and of the last one that confirmed it
 
-    segment_evidence d_sync{};              //!< of the last header's sync word
-    double d_published_seconds = -INFINITY; //!< the end of the last command that went out
+    segment_evidence d_sync{}; //!< of the last header's sync word
     //! The variance that the lamp's time gains in a symbol. It outlasts a lock.
     double d_wander = 0;
 
     segment d_segment{};
-    std::vector<press> d_commands;
     std::vector<float>* d_symbols = nullptr;
 };
 

@@ -31,9 +31,9 @@ enum class sender_event : uint8_t {
     foreign_header,  //!< it finds one with another link id
     other_codebook,  //!< that is the third with much the same id
     foreign_silence, //!< no such header has come for eight frames
-    confirmation,    //!< the lock reads a clear word, or our header
+    confirmation,    //!< the lock reads a clear word or our header, or with copies a sum of them
     doubt,           //!< it reads a broken segment, or a header that does not confirm it
-    timeout,         //!< nothing has confirmed it for two and a half frames
+    timeout,         //!< nothing has confirmed it for two and a half frames, or eight with copies
 };
 
 struct sender_move {

@@ -27,7 +27,11 @@ copy_sum::slot::slot(channel_estimate estimate, const double* y, int count)
 }
 
 copy_sum::copy_sum(const air_format& format, word_detector& detector)
-    : d_format(&format), d_detector(&detector), d_most_slots(most_slots(format))
+    : d_format(&format),
+      d_detector(&detector),
+      d_most_slots(most_slots(format)),
+      d_likeliest(format.idle()),
+      d_earlier(d_likeliest)
 {
 }
 
@@ -44,8 +48,7 @@ void copy_sum::add(const channel_estimate& channel,
                    double start)
 {
     d_clear_since.reset();
-    if (d_likeliest < 0)
-        d_likeliest = decision.id;
+    d_earlier = d_likeliest;
     if (evidence.is_clear() && decision.lead >= plain_lead) {
         d_slots.clear();
         d_likeliest = decision.id;

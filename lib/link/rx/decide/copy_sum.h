@@ -41,9 +41,11 @@ public:
              const segment_evidence& evidence,
              double start);
 
-    //! The word that the last slot held, by it and those before it; -1 at first.
+    //! The word that the last slot held, by it and those before it.
     int32_t likeliest() const { return d_likeliest; }
-    //! The start of the fewest last slots in which that word is clear, if it is in any.
+    //! The same for the slot before.
+    int32_t earlier() const { return d_earlier; }
+    //! The start of the fewest last slots in which the likeliest word is clear, if it is in any.
     std::optional<double> clear_since() const { return d_clear_since; }
 
     struct finding {
@@ -51,7 +53,8 @@ public:
         int slots_ago;
         double lead;
     };
-    //! Whether the slots that start after `free_from` give that word a lead of `least_lead`.
+    //! Whether the slots that start after `free_from` give the likeliest word a lead of
+    //! `least_lead`.
     std::optional<finding> find(double free_from, double least_lead);
 
 private:
@@ -82,7 +85,8 @@ private:
     word_detector* d_detector;
     size_t d_most_slots;
     std::deque<slot> d_slots;
-    int32_t d_likeliest = -1;
+    int32_t d_likeliest;
+    int32_t d_earlier;
     double d_story = 0;
     std::vector<int32_t> d_rivals;
     std::optional<double> d_clear_since;

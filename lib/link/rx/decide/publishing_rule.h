@@ -55,8 +55,8 @@ struct press : received_command {
  * Copies. A command that copy_sum finds is doubtful, and waits likewise. Single slots and sums
  * each get half of the budget. Every copy is a further chance to be misread, and a lock with copies
  * lasts where misreading is likeliest. So a word that is not clear must meet the stricter test of a
- * sum while the last command's copies may still run, while the light is faint, and while it is
- * blocked again and again. That leaves a press the one chance that it has without copies.
+ * sum if it falls among another command's copies, if the light is very faint, or if it is blocked
+ * again and again. That leaves a press the one chance that it has without copies.
  */
 class publishing_rule
 {

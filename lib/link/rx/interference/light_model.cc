@@ -3,14 +3,16 @@
 
 #include "link/rx/estimate/numerics.h"
 
+#include <utility>
+
 namespace gr::uep {
 namespace {
 
 constexpr std::array<double, 3> tail_symbols{ 0.5, 2, 8 }; // the filters' time constants
 // Learning costs more than all the rest, so after the first segments only some teach.
 constexpr int first_lessons = 12;
-constexpr int segments_a_lesson = 3;
-constexpr double kept_share = 0.95; // of the past at each lesson; it lasts about six frames
+constexpr int segments_a_lesson = 5; // more than the weakest lamp lags
+constexpr double kept_share = 0.95;  // of the past at each lesson; it lasts about ten frames
 // Of the swing squared. No segment is taken to be cleaner, or it would outweigh all the others.
 constexpr double least_misfit = 1e-4;
 constexpr double prior_precision = 30; // of a weight; some delays are alike, or even equal
@@ -36,8 +38,10 @@ light_model::light_model(double period)
 }
 
 //! Each sample is the keying's mean over its interval. What follows the segment is taken as grey.
-void light_model::key(const keyed_light& sent, int64_t first, int count)
+void light_model::key(const keyed_light& sent)
 {
+    const int count = d_latest.count;
+    std::vector<float>& ideal = d_latest.ideal;
     constexpr int before = std::tuple_size_v<decltype(d_last_symbols)>;
     const auto level = [&](int i) {
         if (i < 0)
@@ -45,40 +49,42 @@ void light_model::key(const keyed_light& sent, int64_t first, int count)
         return i < sent.count && sent.swing != 0 ? sent.x[i] - 0.5 : 0;
     };
     const int size = count + 2 * d_margin;
-    d_keying.resize(size);
-    const double start = sent.start - static_cast<double>(first - d_margin);
+    ideal.resize(size);
+    const double start = sent.start - static_cast<double>(d_latest.first - d_margin);
     int k = 0;
     for (int i = -before; i <= sent.count && k < size; ++i) {
         const double edge = i < sent.count ? start + (i + 1) * sent.period : size;
         const int whole = std::min(static_cast<int>(std::floor(edge)), size);
         for (; k < whole; ++k)
-            d_keying[k] = static_cast<float>(level(i));
+            ideal[k] = static_cast<float>(level(i));
         if (k == whole && k < size)
-            d_keying[k++] =
+            ideal[k++] =
                 static_cast<float>(level(i + 1) + (edge - whole) * (level(i) - level(i + 1)));
     }
     d_last_symbols = { level(sent.count - 3), level(sent.count - 2), level(sent.count - 1) };
 
-    for (std::vector<float>& tail : d_tails)
+    for (std::vector<float>& tail : d_latest.filtered)
         tail.resize(count);
     std::array<float, tails> levels = d_tail_levels;
     for (int i = 0; i < count; ++i)
         for (size_t t = 0; t < tails; ++t)
-            d_tails[t][i] = levels[t] +=
-                d_tail_rates[t] * (d_keying[d_margin + i] + against_denormals - levels[t]);
+            d_latest.filtered[t][i] = levels[t] +=
+                d_tail_rates[t] * (ideal[d_margin + i] + against_denormals - levels[t]);
     d_tail_levels = levels;
 }
 
-const float* light_model::shape(size_t index) const
+const float* light_model::shape(const keying& of, size_t index) const
 {
-    return index < delays ? &d_keying[d_margin - d_delays[index]] : d_tails[index - delays].data();
+    return index < delays ? &of.ideal[d_margin - d_delays[index]]
+                          : of.filtered[index - delays].data();
 }
 
-void light_model::combine(int count, double swing)
+void light_model::combine(const keying& of, double swing)
 {
+    const int count = of.count;
     d_light.assign(count, 0);
     for (size_t index = 0; index < shapes; ++index) {
-        const float* part = shape(index);
+        const float* part = shape(of, index);
         const auto weight = static_cast<float>(swing * d_weights[index]);
         for (int i = 0; i < count; ++i)
             d_light[i] += weight * part[i];
@@ -86,24 +92,28 @@ void light_model::combine(int count, double swing)
 }
 
 //! A step of recursive least squares. Each segment counts as much as it is clean.
-void light_model::learn(const float* heard, int count, double swing)
+void light_model::learn(const keying& lesson, const sample_history& heard)
 {
-    combine(count, 1);
+    const int count = lesson.count;
+    if (lesson.swing == 0 || lesson.first < heard.begin() || lesson.first + count > heard.end())
+        return;
+    combine(lesson, 1);
+    const float* in = heard.at(lesson.first);
     float* errors = d_light.data();
     for (int i = 0; i < count; ++i)
-        errors[i] = bounded((heard[i] - heard[0]) / swing) - errors[i];
+        errors[i] = bounded((in[i] - in[0]) / lesson.swing) - errors[i];
     remove_mean(errors, count);
     const double precision = 1 / std::max(dot(errors, errors, count) / count, least_misfit);
     std::array<double, shapes> sums{};
     std::array<double, shapes> correlation{};
     square_matrix<shapes> total{};
     for (size_t row = 0; row < shapes; ++row) {
-        const float* part = shape(row);
+        const float* part = shape(lesson, row);
         sums[row] = sum_over(count, [&](int i) { return part[i]; });
         correlation[row] = precision * dot(part, errors, count);
         for (size_t column = 0; column <= row; ++column) {
             double& known = d_gram[row][column];
-            known = kept_share * known + precision * (dot(part, shape(column), count) -
+            known = kept_share * known + precision * (dot(part, shape(lesson, column), count) -
                                                       sums[row] * sums[column] / count);
             total[row][column] = total[column][row] = known;
         }
@@ -119,18 +129,23 @@ sample_span light_model::rebuild(const keyed_light& sent, const sample_history* 
 {
     // The clock's corrections must leave no sample out.
     const auto start = static_cast<int64_t>(std::floor(sent.start));
-    const int64_t first = std::abs(start - d_end) <= d_margin ? d_end : start;
-    d_end = std::max(static_cast<int64_t>(sent.start + sent.count * sent.period), first + 1);
-    const auto count = static_cast<int>(d_end - first);
-    key(sent, first, count);
-    if (sent.swing != 0 && heard != nullptr && first >= heard->begin() && d_end <= heard->end()) {
-        if (d_segments < first_lessons || d_segments == first_lessons + segments_a_lesson - 1)
-            learn(heard->at(first), count, sent.swing);
-        d_segments =
-            d_segments + 1 == first_lessons + segments_a_lesson ? first_lessons : d_segments + 1;
+    const int64_t last_end = d_latest.first + d_latest.count;
+    d_latest.first = std::abs(start - last_end) <= d_margin ? last_end : start;
+    const auto end = static_cast<int64_t>(sent.start + sent.count * sent.period);
+    d_latest.count = static_cast<int>(std::max<int64_t>(end - d_latest.first, 1));
+    d_latest.swing = sent.swing;
+    key(sent);
+    if (sent.swing != 0 && heard != nullptr) {
+        if (d_segments < first_lessons) {
+            learn(d_latest, *heard);
+        } else if (d_segments == first_lessons + segments_a_lesson) {
+            learn(std::exchange(d_lesson, d_latest), *heard);
+            d_segments = first_lessons;
+        }
+        ++d_segments;
     }
-    combine(count, sent.swing);
-    return { d_light.data(), first, count };
+    combine(d_latest, sent.swing);
+    return { d_light.data(), d_latest.first, d_latest.count };
 }
 
 } // namespace gr::uep

@@ -21,7 +21,8 @@ struct keyed_light {
  *
  * The lock's own pulse holds only at its symbols' centres, and another lamp's fall between them. So
  * this is a weighted sum of the ideal keying at eight delays, for the edges, and through three
- * low-pass filters, for a slow photodiode. The weights are learnt by least squares.
+ * low-pass filters, for a slow photodiode. The weights are learnt by least squares, from
+ * segments so old that the weaker lamps have been taken out of them too.
  */
 class light_model
 {
@@ -29,7 +30,7 @@ public:
     //! `period` is a symbol's, in samples.
     explicit light_model(double period);
 
-    //! With `heard`, which should hold little other light, it learns from these symbols first.
+    //! `heard` is the input less the other lamps; null if these symbols must not teach.
     sample_span rebuild(const keyed_light& sent, const sample_history* heard);
 
 private:
@@ -37,24 +38,31 @@ private:
     static constexpr size_t tails = 3;
     static constexpr size_t shapes = delays + tails;
 
-    void key(const keyed_light& sent, int64_t first, int count);
-    const float* shape(size_t index) const;
-    void learn(const float* heard, int count, double swing);
-    void combine(int count, double swing);
+    //! The shapes of one segment.
+    struct keying {
+        int64_t first = 0;
+        int count = 0;
+        double swing = 0;
+        std::vector<float> ideal; //!< with a margin on each side
+        std::array<std::vector<float>, tails> filtered;
+    };
+
+    void key(const keyed_light& sent);
+    const float* shape(const keying& of, size_t index) const;
+    void learn(const keying& lesson, const sample_history& heard);
+    void combine(const keying& of, double swing);
 
     int d_margin; //!< samples of keying on each side of a segment
     std::array<int, delays> d_delays;
     std::array<float, tails> d_tail_rates{};
     std::array<float, tails> d_tail_levels{};
     std::array<double, 3> d_last_symbols{}; //!< about their mean; enough to fill the margin
-    int64_t d_end = INT64_MIN / 2;          //!< of the last segment
+    keying d_latest;
+    keying d_lesson; //!< an earlier one
 
     std::array<double, shapes> d_weights{ 1 };
     square_matrix<shapes> d_gram{};
     int d_segments = 0;
-
-    std::vector<float> d_keying;
-    std::array<std::vector<float>, tails> d_tails;
     std::vector<float> d_light;
 };
 

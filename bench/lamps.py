@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Several senders on one photodiode: loss against their ratio, speed and memory."""
+
+from typing import Any
+
+import numpy as np
+from air import SAMP_RATE, SYMBOL_RATE, front_end
+from common import Array, best_seconds, finish, memory_growth, on_cores, report
+from gnuradio import blocks, gr, uep
+from presses import ROAD, Presses, receive
+
+RUNS, PRESSES = 40, 100  # each run has other timings
+LEVELS = "ADF"
+WEAKEST_DB = 15
+
+
+def street(
+    flowgraph: gr.top_block, gains: list[float], seed: int, esn0_db: float = WEAKEST_DB
+) -> tuple[Any, list[tuple[Presses, float, float]]]:
+    """The photodiode's block, and each lamp's presses, delay and clock error."""
+    rng, total, lamps = np.random.default_rng(seed), blocks.add_ff(), []
+    for port, gain in enumerate(gains):
+        sent = Presses(ROAD, LEVELS, PRESSES, int(rng.integers(1 << 30)))
+        late, ppm = int(rng.integers(8 * 456)), rng.uniform(-100, 100)
+        path = uep.front_end(SAMP_RATE, gain=gain, clock_ppm=ppm)
+        lamp = sent.lamp()
+        lamp.finish(100)  # the sum ends with its shortest input
+        flowgraph.connect(lamp, path, blocks.delay(4, late), (total, port))
+        lamps.append((sent, late / SAMP_RATE, ppm))
+    photodiode = front_end(esn0_db, clip_high=1e3)
+    flowgraph.connect(total, photodiode)
+    return photodiode, lamps
+
+
+def losses(gains: list[float]) -> None:
+    lost, false = np.zeros((len(gains), len(LEVELS))), 0
+    for run in range(RUNS):
+        flowgraph = gr.top_block()
+        photodiode, lamps = street(flowgraph, gains, run)
+        heard = receive(flowgraph, photodiode, ROAD, lamps=len(gains))
+        lost += [sent.tally(heard, *timing)[0] for sent, *timing in lamps]
+        is_right = np.any([sent.match(heard, *timing)[1] for sent, *timing in lamps], axis=0)
+        false += np.count_nonzero(~is_right)
+    name = " : ".join(f"{gain:g}" for gain in gains)
+    percent = 100 * lost / (RUNS * PRESSES)
+    detail = "; ".join(" ".join(f"{each:.2f}" for each in lamp) for lamp in percent)
+    most = 1 if len(gains) == 2 and gains[0] >= 1.5 else None
+    report(f"{name}: most lost, %", percent.max(), most=most, detail=f"{LEVELS} by lamp: {detail}")
+    if false:
+        report(f"{name}: false", false, most=0)
+
+
+def recording_of(gains: list[float], esn0_db: float) -> Array:
+    flowgraph, sink = gr.top_block(), blocks.vector_sink_f()
+    flowgraph.connect(street(flowgraph, gains, 1, esn0_db)[0], sink)
+    flowgraph.run()
+    return np.array(sink.data(), np.float32)
+
+
+def speed() -> None:
+    samples = 30_000_000
+    for name, gains, esn0_db, lamps, least in (
+        ("one lamp", [1], 12, 1, 10),
+        ("searching noise", [0], 12, 1, 10),
+        ("one lamp at -2 dB", [1], -2, 1, None),
+        ("two lamps", [3, 1], WEAKEST_DB, 2, None),
+        ("four lamps", [27, 9, 3, 1], WEAKEST_DB, 4, None),
+    ):
+        data = recording_of([*gains, 0], esn0_db).tolist()
+
+        def replay(data: Any = data, lamps: int = lamps) -> tuple[gr.top_block, Any]:
+            flowgraph, head = gr.top_block(), blocks.head(4, samples)
+            receiver = uep.receiver(ROAD, SAMP_RATE, SYMBOL_RATE, lamps=lamps)
+            flowgraph.connect(blocks.vector_source_f(data, True), head, receiver)
+            return flowgraph, head
+
+        seconds = min(best_seconds(replay()[0].run, rounds=1)[0] for _ in range(3))
+        report(f"road45, {name}: Msample/s", samples / seconds / 1e6, least)
+        flowgraph, head = replay()
+        growth = memory_growth(flowgraph, lambda head=head: head.nitems_written(0) == samples)
+        report(f"road45, {name}: memory gained, MB", growth, most=2)
+
+
+if __name__ == "__main__":
+    with on_cores(2):
+        for count, ratios in ((2, (1, 1.2, 1.5, 3, 8, 20)), (3, (1, 1.5, 2, 3)), (4, (3,))):
+            for ratio in ratios:
+                losses([ratio**rank for rank in reversed(range(count))])
+        speed()
+    finish()
