@@ -102,12 +102,12 @@ def blocked_beam(pool: ProcessPoolExecutor) -> None:
     cases = [(share, hertz) for hertz in BLOCKINGS for share in SHARES if share or hertz == 2]
     tallies = list(pool.map(blocked_tally, *zip(*cases, strict=True)))
     print(f"road45 at 12 dB: % of {PRESSES // 2} presses lost, and F's delay in ms")
-    row("blocked", [*"ADEF", "median", "worst"], "")
+    row("blocked", [*"ADEF", "median", "95%"], "")
     for (share, hertz), tally in zip(cases, tallies, strict=True):
         taken = delays(blocked(share, hertz))
         row(
             f"{share:.0%}, {hertz} Hz",
-            [*200 * tally[0] / PRESSES, np.median(taken), taken.max()],
+            [*200 * tally[0] / PRESSES, *np.percentile(taken, [50, 95])],
             ".1f",
         )
     report("blocked: presses reported twice", sum(tally[1].sum() for tally in tallies), most=0)
@@ -117,7 +117,7 @@ def blocked_beam(pool: ProcessPoolExecutor) -> None:
         report(
             f"F at {esn0_db} dB: median delay, ms",
             np.median(taken),
-            detail=f"worst {taken.max():.0f}",
+            detail=f"95%: {np.percentile(taken, 95):.0f}",
         )
 
 

@@ -170,3 +170,12 @@ def test_rx_names_the_lamps_or_says_that_it_misses_one():
 def test_too_few_or_too_many_are_refused(lamps):
     with pytest.raises(ValueError, match="number of lamps"):
         uep.receiver(V2X, 48e3, 6e3, lamps=lamps)
+
+
+@pytest.mark.parametrize("delay", [3, 8, slow(14), slow(720)])
+def test_a_lock_whose_lamp_has_gone_reads_nothing_from_what_is_left_of_another(delay):
+    loud = Presses(ROAD, 12)
+    quiet = Broadcast(ROAD, [136] * len(loud.ids))
+    street = Street([loud, quiet], (20, lambda t: t % 2 < 1), (0, delay))
+    slots, numbers = street.hear(esn0_db=30)[0]
+    assert (list(slots), set(numbers)) == (list(loud.firsts), {0})

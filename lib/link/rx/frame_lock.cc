@@ -15,6 +15,7 @@ constexpr double faint_db = 2; // Es/N0; a lock on single words begins to slip b
 constexpr double plainly_dark = 3;
 // Symbols of that, after which the lamp may rather have dimmed.
 constexpr double longest_blockage = 2 * air_format::longest_frame;
+constexpr double most_echo = 0.04; // of a lamp's swing, what taking it out may leave
 
 constexpr int median_symbols = 5; // the fewest whose median outvotes a spike across two symbols
 // Deviations of the noise, over the gain, that a usual step between two symbols may reach.
@@ -142,6 +143,17 @@ void frame_lock::weigh_rival(const segment_model& model, segment& out) const
             rival.fit.changed ? symbol_ratios{} : word_detector::ratios(model, x.data(), rival.fit);
 }
 
+//! What is left of a lamp that was taken out looks like its word. In step, it must not pass for
+//! ours.
+void frame_lock::discount_echo(const reading& how, segment_evidence& evidence) const
+{
+    const double least = std::max(most_echo * how.swing_in_step, d_channel.gain() / 2);
+    if (how.swing_in_step > 0 && (is_faint() || evidence.fit.own_gain < least)) {
+        evidence.fit.disturbed = true;
+        evidence.match = 0;
+    }
+}
+
 bool frame_lock::is_worth_learning(const segment_evidence& evidence) const
 {
     if (!d_format->has_copies() || evidence.is_clear())
@@ -179,7 +191,8 @@ void frame_lock::take(const segment_model& model,
     d_trusted_at = out.is_trusted ? out.start : d_trusted_at;
     out.wander = 0;
     const lesson usual = is_faint() ? lesson::faint : lesson::usual;
-    const bool learns = out.is_trusted && !(how.is_in_step && out.kind == segment_kind::slot);
+    const bool learns =
+        out.is_trusted && !(how.swing_in_step > 0 && out.kind == segment_kind::slot);
     if (learns)
         out.wander = d_clock.correct(
             { d_halves.data(), x, out.light.data(), count, d_channel.measured_noise() });
@@ -206,6 +219,7 @@ void frame_lock::read(const sample_history& samples,
         std::copy_n(&d_header[is_id ? half_header : 0], count, x);
         out.kind = is_id ? segment_kind::link_id : segment_kind::sync_word;
         out.evidence = word_detector::weigh(model, x);
+        discount_echo(how, out.evidence);
         out.rival_lead = 0;
         if (is_id)
             weigh_rival(model, out);
@@ -214,10 +228,11 @@ void frame_lock::read(const sample_history& samples,
         out.kind = segment_kind::slot;
         out.slot = d_next;
         out.decision = detector.decide(d_channel, model, x, out.evidence);
+        discount_echo(how, out.evidence);
         if (sum != nullptr)
             sum->add(d_channel, d_y.data(), x, out.decision, out.evidence, d_clock.start());
-        const bool is_overruled =
-            sum != nullptr && is_faint() && sum->likeliest() != out.decision.id;
+        const bool is_overruled = sum != nullptr && is_faint() && !out.evidence.fit.disturbed &&
+                                  sum->likeliest() != out.decision.id;
         if (is_overruled)
             detector.write_symbols(sum->likeliest(), x);
         take(model, is_overruled ? word_detector::weigh(model, x) : out.evidence, how, out);

@@ -69,8 +69,9 @@ public:
     struct reading {
         bool with_symbols = false;
         copy_sum* sum = nullptr; //!< if the codebook has copies
-        //! With another lamp's slot. The two may hold one word, so the trackers learn nothing.
-        bool is_in_step = false;
+        //! Of another lamp that starts a segment here too, or 0. The two may hold one word, so the
+        //! trackers learn nothing from such a slot.
+        double swing_in_step = 0;
     };
     void
     read(const sample_history& samples, word_detector& detector, const reading& how, segment& out);
@@ -80,6 +81,7 @@ public:
 private:
     channel_estimate first_estimate(const sample_history& samples, int frames);
     int next_count() const;
+    void discount_echo(const reading& how, segment_evidence& evidence) const;
     bool is_worth_learning(const segment_evidence& evidence) const;
     void weigh_rival(const segment_model& model, segment& out) const;
     void hear(const sample_history& samples, int count, int frames = 1);

@@ -7,7 +7,7 @@ namespace gr::uep {
 namespace {
 
 // In symbols.
-constexpr double header_slack = 3;     // what is left of a header may peak this far from it
+constexpr double inverted_slack = 8;   // what is left of a header has a side lobe of the other sign
 constexpr double in_step_slack = 1.25; // a symbol overlaps those within one
 
 constexpr double rate_deviations = 4;
@@ -16,12 +16,12 @@ constexpr size_t most_remembered = 16;
 
 } // namespace
 
-bool frame_grid::has_header_at(double sample) const
+bool frame_grid::has_header_at(double sample, double slack) const
 {
     const double symbols = (sample - start) / period;
     const double drift = (rate_deviations * rate_deviation + unseen_drift) * std::abs(symbols);
     return std::abs(symbols) < slot_tally::longest_outage * frame_symbols &&
-           std::abs(std::remainder(symbols, frame_symbols)) < header_slack + drift;
+           std::abs(std::remainder(symbols, frame_symbols)) < slack + drift;
 }
 
 bool frame_grid::has_segment_near(double sample) const
@@ -44,14 +44,6 @@ void known_lamp::end_copies(double time)
         end(*last);
 }
 
-template <class Test>
-bool lamp_roster::any_other(const known_lamp* own, Test test) const
-{
-    return std::any_of(d_lamps.begin(), d_lamps.end(), [&](const known_lamp& lamp) {
-        return lamp.is_followed && &lamp != own && test(lamp.grid);
-    });
-}
-
 bool lamp_roster::has_room() const
 {
     const auto is_followed = [](const known_lamp& lamp) { return lamp.is_followed; };
@@ -61,12 +53,21 @@ bool lamp_roster::has_room() const
 
 bool lamp_roster::is_taken(const header_sighting& seen, const known_lamp* own) const
 {
-    return any_other(own, [&](const frame_grid& grid) { return grid.has_header_at(seen.start); });
+    return std::any_of(d_lamps.begin(), d_lamps.end(), [&](const known_lamp& lamp) {
+        const bool is_inverted = lamp.swing * seen.polarity < 0;
+        return lamp.is_followed && &lamp != own &&
+               lamp.grid.has_header_at(seen.start,
+                                       is_inverted ? inverted_slack : frame_grid::usual_slack);
+    });
 }
 
-bool lamp_roster::is_in_step(double sample, const known_lamp* own) const
+double lamp_roster::swing_in_step(double sample, const known_lamp* own) const
 {
-    return any_other(own, [&](const frame_grid& grid) { return grid.has_segment_near(sample); });
+    double most = 0;
+    for (const known_lamp& lamp : d_lamps)
+        if (lamp.is_followed && &lamp != own && lamp.grid.has_segment_near(sample))
+            most = std::max(most, std::abs(lamp.swing));
+    return most;
 }
 
 known_lamp& lamp_roster::find_or_add(const header_sighting& header, const air_format& format)

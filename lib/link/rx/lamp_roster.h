@@ -10,14 +10,17 @@ namespace gr::uep {
 
 //! Where one lamp's frames lie, in samples.
 struct frame_grid {
+    //! Symbols. What is left of a header, once it is taken out, may peak so far from it.
+    static constexpr double usual_slack = 3;
+
     double start;          //!< of one of them
     double period;         //!< of a symbol
     double rate_deviation; //!< as a share of the period
     int frame_symbols;
     int slot_symbols;
 
-    //! Whether one of its headers may start at this sample.
-    bool has_header_at(double sample) const;
+    //! Whether one of its headers may start within `slack` symbols of this sample.
+    bool has_header_at(double sample, double slack = usual_slack) const;
     //! Whether a header or a slot starts so near this sample that equal symbols would add up.
     bool has_segment_near(double sample) const;
 };
@@ -29,6 +32,7 @@ struct known_lamp {
     frame_grid grid;
     bool is_followed = true;
     double heard_until = 0;         //!< the sample up to which its lock is confirmed
+    double swing = 0;               //!< then
     std::optional<press> last = {}; //!< command
     //! The last commands of the lamps that it may be, with its timing changed by dropped samples.
     std::vector<press> inherited = {};
@@ -50,16 +54,14 @@ public:
     bool has_room() const;
     //! Whether a lamp that is followed, other than `own`, accounts for this header.
     bool is_taken(const header_sighting& seen, const known_lamp* own = nullptr) const;
-    //! Whether a lamp that is followed, other than `own`, starts a segment there too.
-    bool is_in_step(double sample, const known_lamp* own) const;
+    //! That of the strongest such lamp that starts a segment there too; 0 if none does.
+    double swing_in_step(double sample, const known_lamp* own) const;
 
     //! The lamp that this header is from. It is kept at least until `is_followed` is cleared.
     known_lamp& follow(const header_sighting& header, const air_format& format);
 
 private:
     known_lamp& find_or_add(const header_sighting& header, const air_format& format);
-    template <class Test>
-    bool any_other(const known_lamp* own, Test test) const;
 
     size_t d_places;
     std::list<known_lamp> d_lamps; //!< the last to be found first

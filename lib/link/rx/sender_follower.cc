@@ -284,6 +284,7 @@ void sender_follower::note_confirmation(double until)
 {
     const symbol_clock& clock = d_lock->clock();
     d_lamp->heard_until = d_confirmed_until = until;
+    d_lamp->swing = d_lock->swing();
     d_lamp->grid.start = d_lock->place().frame_start;
     d_lamp->grid.period = clock.period();
     d_lamp->grid.rate_deviation = clock.rate_deviation();
@@ -291,9 +292,9 @@ void sender_follower::note_confirmation(double until)
 
 void sender_follower::read_segment()
 {
-    const bool is_in_step = d_scene.roster.is_in_step(d_lock->clock().start(), d_lamp);
+    const double in_step = d_scene.roster.swing_in_step(d_lock->clock().start(), d_lamp);
     d_lock->read(samples(), d_detectors[d_code],
-                 { d_symbols != nullptr, d_copies ? &*d_copies : nullptr, is_in_step }, d_segment);
+                 { d_symbols != nullptr, d_copies ? &*d_copies : nullptr, in_step }, d_segment);
     const segment& heard = d_segment;
     const bool ends_header = heard.kind == segment_kind::link_id;
     if (ends_header && is_foreign(heard)) {
@@ -322,7 +323,7 @@ void sender_follower::read_segment()
         on(sender_event::doubt);
     }
     d_scene.separator.take_out(d_place,
-                               { heard, *d_lock, d_state != sender_state::in_doubt, is_in_step });
+                               { heard, *d_lock, d_state != sender_state::in_doubt, in_step > 0 });
 
     const auto has_waited = [&](double since, double frames) {
         return heard.end() - since > (d_copies ? patience_with_copies : frames) *

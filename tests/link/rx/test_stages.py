@@ -13,6 +13,8 @@ STAGES = [
     "clock",
     "channel estimate",
     "lock",
+    "copy sum",
+    "faint search",
     "publishing",
     "states",
     "light model",

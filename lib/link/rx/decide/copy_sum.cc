@@ -18,6 +18,7 @@ constexpr double plain_lead = 40; // a clear word so far ahead has no need of th
 
 constexpr double blocked_share = 0.1; // of a command's copies; they then count little against it
 constexpr int rivals_a_sum = 2;
+constexpr double usual_deviations = 2; // of the scatter; noise passes them in one sum of 25
 
 } // namespace
 
@@ -147,6 +148,27 @@ std::vector<double> copy_sum::leads_back_from(size_t last, size_t first)
     return leads;
 }
 
+//! Of the sum from `first` on about the likeliest word, over the most that noise usually gives.
+double copy_sum::excess_scatter(size_t first) const
+{
+    const int n = d_format->code().length();
+    symbol_ratios sum;
+    for (size_t at = first; at < d_slots.size(); ++at)
+        sum.add(d_slots[at].ratios, n);
+    symbol_values x; // NOLINT(*-member-init)
+    d_detector->write_symbols(d_likeliest, x.data());
+    const double* y = sum.lit.data();
+    const double lit = std::reduce(x.begin(), x.begin() + n);
+    const double total = std::reduce(y, y + n);
+    // What a line through the dark and the lit symbols' means leaves.
+    const double along = inner(y, x.data(), n) - total * lit / n;
+    const double squares =
+        inner(y, y, n) - total * total / n - along * along / (lit * (n - lit) / n + tiny);
+    const double dof = std::max(n - 2, 1);
+    const double variance = 8 * sum.no_signal / n; // of a ratio; it is twice its mean
+    return squares / (variance * (dof + usual_deviations * std::sqrt(2 * dof)) + tiny);
+}
+
 std::optional<copy_sum::finding> copy_sum::find(double free_from, double least_lead)
 {
     if (d_slots.empty() || d_slots.back().is_spoilt || !(d_slots.back().start > free_from))
@@ -157,11 +179,12 @@ std::optional<copy_sum::finding> copy_sum::find(double free_from, double least_l
         --first;
     const std::vector<double> leads = leads_back_from(last, first);
     const auto most = std::max_element(leads.begin(), leads.end());
-    if (*most < least_lead)
+    first = last - (most - leads.begin());
+    if (*most < least_lead || *most < least_lead * excess_scatter(first))
         return {};
     // The sum may begin with slots that held something else and fit by chance. A slot surely held
     // the word if the lead, taken back from it, grows ample without ever being lost.
-    for (size_t at = last - (most - leads.begin()); at <= last; ++at) {
+    for (size_t at = first; at <= last; ++at) {
         const std::vector<double> before = leads_back_from(at, 0);
         const auto settled = std::find_if(before.begin(), before.end(), [&](double lead) {
             return lead <= 0 || lead >= std::min(segment_evidence::ample, least_lead);

@@ -22,6 +22,10 @@ namespace gr::uep {
  * Wrong commands. The true word is among the rivals too, so a sum gives a wrong command no more
  * often than a false one.
  *
+ * Light that repeats. Another sender's idle word passes for noise in one slot, but adds up as a
+ * copy does. Then the sum scatters more about the word than independent noise would let it, and the
+ * lead is divided by that excess, as in a quasi-likelihood test.
+ *
  * The exact likelihoods are too dear for every word. So the symbols' ratios, summed over the last
  * 2, 4, 8 ... slots, name the likeliest word and its rivals, and only those are weighed.
  */
@@ -79,6 +83,7 @@ private:
 
     void follow_story();
     double likelihood(slot& heard, int32_t id) const;
+    double excess_scatter(size_t first) const;
     std::vector<double> leads_back_from(size_t last, size_t first);
 
     const air_format* d_format;
