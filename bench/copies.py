@@ -116,7 +116,7 @@ def blocked_beam(pool: ProcessPoolExecutor) -> None:
         taken = delays(front_end(esn0_db))
         report(
             f"F at {esn0_db} dB: median delay, ms",
-            np.median(taken),
+            float(np.median(taken)),
             detail=f"95%: {np.percentile(taken, 95):.0f}",
         )
 

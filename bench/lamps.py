@@ -12,6 +12,7 @@ from presses import ROAD, Presses, receive
 RUNS, PRESSES = 40, 100  # each run has other timings
 LEVELS = "ADF"
 WEAKEST_DB = 15
+TIMED_SAMPLES = 30_000_000
 
 
 def street(
@@ -57,28 +58,20 @@ def recording_of(gains: list[float], esn0_db: float) -> Array:
     return np.array(sink.data(), np.float32)
 
 
-def speed() -> None:
-    samples = 30_000_000
-    for name, gains, esn0_db, lamps, least in (
-        ("one lamp", [1], 12, 1, 10),
-        ("searching noise", [0], 12, 1, 10),
-        ("one lamp at -2 dB", [1], -2, 1, None),
-        ("two lamps", [3, 1], WEAKEST_DB, 2, None),
-        ("four lamps", [27, 9, 3, 1], WEAKEST_DB, 4, None),
-    ):
-        data = recording_of([*gains, 0], esn0_db).tolist()
+def replay(data: list[float], lamps: int) -> tuple[gr.top_block, Any]:
+    flowgraph, head = gr.top_block(), blocks.head(4, TIMED_SAMPLES)
+    receiver = uep.receiver(ROAD, SAMP_RATE, SYMBOL_RATE, lamps=lamps)
+    flowgraph.connect(blocks.vector_source_f(data, True), head, receiver)
+    return flowgraph, head
 
-        def replay(data: Any = data, lamps: int = lamps) -> tuple[gr.top_block, Any]:
-            flowgraph, head = gr.top_block(), blocks.head(4, samples)
-            receiver = uep.receiver(ROAD, SAMP_RATE, SYMBOL_RATE, lamps=lamps)
-            flowgraph.connect(blocks.vector_source_f(data, True), head, receiver)
-            return flowgraph, head
 
-        seconds = min(best_seconds(replay()[0].run, rounds=1)[0] for _ in range(3))
-        report(f"road45, {name}: Msample/s", samples / seconds / 1e6, least)
-        flowgraph, head = replay()
-        growth = memory_growth(flowgraph, lambda head=head: head.nitems_written(0) == samples)
-        report(f"road45, {name}: memory gained, MB", growth, most=2)
+def speed(name: str, gains: list[float], esn0_db: float, least: float | None = None) -> None:
+    data = recording_of([*gains, 0], esn0_db).tolist()  # an adder needs two inputs
+    seconds = min(best_seconds(replay(data, len(gains))[0].run, rounds=1)[0] for _ in range(3))
+    report(f"road45, {name}: Msample/s", TIMED_SAMPLES / seconds / 1e6, least)
+    flowgraph, head = replay(data, len(gains))
+    growth = memory_growth(flowgraph, lambda: head.nitems_written(0) == TIMED_SAMPLES)
+    report(f"road45, {name}: memory gained, MB", growth, most=2)
 
 
 if __name__ == "__main__":
@@ -86,5 +79,9 @@ if __name__ == "__main__":
         for count, ratios in ((2, (1, 1.2, 1.5, 3, 8, 20)), (3, (1, 1.5, 2, 3)), (4, (3,))):
             for ratio in ratios:
                 losses([ratio**rank for rank in reversed(range(count))])
-        speed()
+        speed("one lamp", [1], 12, 10)
+        speed("searching noise", [0], 12, 10)
+        speed("one lamp at -2 dB", [1], -2)
+        speed("two lamps", [3, 1], WEAKEST_DB)
+        speed("four lamps", [27, 9, 3, 1], WEAKEST_DB)
     finish()

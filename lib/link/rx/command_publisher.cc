@@ -75,8 +75,9 @@ press command_publisher::press_of(int32_t id, double start, int slot, double lea
     constexpr double rate_deviations = 3;
     const symbol_clock& clock = d_lock->clock();
     const int more = d_format->copies(id) - 1;
-    const double symbols = (more + 0.5) * d_format->code().length() +
-                           (slot + more) / d_format->slots() * air_format::header_length;
+    const int headers = (slot + more) / d_format->slots();
+    const double symbols =
+        (more + 0.5) * d_format->code().length() + headers * air_format::header_length;
     const double span = symbols * clock.period() * (1 + rate_deviations * clock.rate_deviation());
     return { { id, seconds(std::max(start, 0.0)),
                static_cast<float>(std::min(lead, most_confidence)), d_lock->snr_db(),

@@ -23,8 +23,8 @@ struct segment {
     segment_evidence evidence;
     slot_decision decision;  //!< of a slot only
     symbol_ratios id_ratios; //!< of a link id only, and only if the codebook has copies
-    bool is_trusted;         //!< the trackers have learnt from it
-    symbol_values x;         //!< the symbols that they took it to hold
+    bool is_trusted;         //!< worth learning from, and taking out of other lamps' light
+    symbol_values x;         //!< the symbols that it is taken to hold, for both
     symbol_values light;     //!< our lamp's share of each symbol, in the input's units
     std::array<float, max_length> symbols; //!< dark is 0 and lit 1; filled only if asked for
 
@@ -97,7 +97,7 @@ private:
     std::array<double, 2 * static_cast<size_t>(max_length)> d_halves{};
     symbol_values d_y{};
     channel_estimate d_channel;
-    double d_trusted_at; //!< the start of the last segment that was
+    double d_trusted_at; //!< the start of the last trusted segment
     int d_next = 0;      //!< a slot's number in its frame; -2 and -1 are the header's halves
 };
 

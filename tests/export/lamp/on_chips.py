@@ -98,9 +98,12 @@ def test_rx_hears_every_command_typed(tools, v2x45):
     assert figures["worst"] < CLOCK / 6000 / 4
 
 
-@pytest.mark.parametrize(("n", "sizes"), [(16, [4, 3]), (256, [300, 2]), (45, [2] * 64)])
-def test_the_pin_has_the_blocks_symbols(tools, n, sizes):
-    code = random_code(1, n, sizes)
+@pytest.mark.parametrize(
+    ("n", "sizes", "copies"),
+    [(16, [4, 3], 1), (256, [300, 2], 1), (45, [2] * 64, 1), (45, [4, 3], 5)],
+)
+def test_the_pin_has_the_blocks_symbols(tools, n, sizes, copies):
+    code = random_code(1, n, sizes).with_copies([copies] * len(sizes))
     ids = [0, len(code) - 1, 2, 1, len(code) - 2]
     firmware = build(tools, code, "#define CAR_NO_NAMES", prefix="car")
     said, edges, figures = simulate(tools, firmware, typing(ids), 0.8)

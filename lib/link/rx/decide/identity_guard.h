@@ -74,8 +74,7 @@ public:
 private:
     void note_gain(double gain)
     {
-        constexpr double share =
-            0.1; // of the mean; a word that is partly blocked must count little
+        constexpr double share = 0.1; // of the mean; a partly blocked word must count little
         if (!d_is_foreign && std::abs(gain / d_gain - 1) < most_gain_change)
             d_unsure_since = INFINITY;
         d_gain += is_sure() ? share * (gain - d_gain) : 0;

@@ -18,7 +18,10 @@ constexpr double least_misfit = 1e-4;
 constexpr double prior_precision = 30; // of a weight; some delays are alike, or even equal
 constexpr float against_denormals = 1e-20F;
 
-int samples_in(double symbols, double period) { return static_cast<int>(symbols * period + 0.5); }
+int samples_in(double symbols, double period)
+{
+    return static_cast<int>(std::lround(symbols * period));
+}
 
 } // namespace
 

@@ -65,7 +65,7 @@ void faint_search::extend(const sample_history& samples)
                 std::array<float, together> sum{};
                 for (int i = 0; i < quarter_symbols; ++i)
                     for (int lane = 0; lane < together; ++lane)
-                        sum[lane] += weights[i] * in[at + i * cells_a_symbol + lane];
+                        sum[lane] += weights[i] * in[at + int64_t{ i } * cells_a_symbol + lane];
                 std::copy(sum.begin(), sum.end(), out + at);
             }
         }
