@@ -8,6 +8,7 @@ from pathlib import Path
 import oracles
 import pytest
 from gnuradio import uep
+from gnuradio.uep.files.spec_file import read_spec
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from support import cli_here, codes, refusal_here
@@ -80,6 +81,13 @@ def test_a_column_that_an_earlier_release_passed_over_is_still_a_note(road45, v2
     table.write_text(table.read_text().replace("codeword_v3", "codeword"))
     with pytest.warns(UserWarning, match="'copies' is not read.*codeword_v3"):
         assert uep.load(table).fingerprint == v2x45.fingerprint
+
+
+@pytest.mark.parametrize("heading", ["Copy", "No. of copies", "repeats"])
+def test_a_column_that_was_meant_for_them_gets_a_warning(heading):
+    Path("spec.csv").write_text(TABLE.replace("copies", heading).format("", 24, ""))
+    with pytest.warns(UserWarning, match="not read; did you mean 'copies'"):
+        read_spec("spec.csv", length=20)
 
 
 def test_no_form_can_drop_them_unseen(road45):

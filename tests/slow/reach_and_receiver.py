@@ -27,13 +27,16 @@ def compare(code, level, points, count=COMMANDS):
     goals = [Goal(level, "max_loss", 1e-12, "")]
     rates, own = rates_of(code, 0, goals, LinkRules()), code.levels[level]
     ids = np.setdiff1d(own.first + np.arange(own.size), [code.id_of("idle")])
-    sent = np.random.default_rng(1).choice(ids, COMMANDS).tolist()
-    lamp = light.lamp(code, sent, lead_in=200)
+    presses = min(count, COMMANDS)
+    sent = np.random.default_rng(1).choice(ids, presses)
+    if own.copies > 1:  # apart, or two of one command would look like one
+        sent = np.c_[np.tile(sent[:, None], own.copies), np.full((presses, 8), code.id_of("idle"))]
+    lamp = light.lamp(code, sent.ravel().tolist(), lead_in=200)
     for esn0 in points:
         lost = 0
-        for seed in range(count // COMMANDS):
+        for seed in range(count // presses):
             heard = light.receive(code, light.noisy(lamp, seed, esn0))[0]
-            lost += COMMANDS - len(heard)
+            lost += presses - len(heard)
         predicted = (f"{name} {rates[name].loss(level, esn0):.1e}" for name in ("link", "guarded"))
         print(f"{code}, {own.name} at {esn0} dB: {', '.join(predicted)}; {lost} of {count} lost")
 
@@ -45,3 +48,6 @@ if __name__ == "__main__":
         compare(uep.design(FOUR_WORDS), 0, (3.5, 4.5))
         compare(uep.load("targets45"), 5, (2, 3))
         compare(uep.load("targets45"), 5, (5,), 20 * COMMANDS)
+        compare(uep.load("road45"), 3, (0,), 5000)
+        compare(uep.load("road45"), 4, (-4.5,), 5000)
+        compare(uep.load("road45"), 5, (-7,), 5000)

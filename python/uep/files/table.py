@@ -123,6 +123,8 @@ def _possible_headers(table: Table) -> list[tuple[str, int, list[str]]]:
 def _warn_of_near_misses(names: list[str], wanted: list[str], incidental: Sequence[str]) -> None:
     def resembles(other: str, name: str) -> bool:
         likeness = difflib.SequenceMatcher(None, other, name).ratio()
+        if name == "copies":  # passing it over would cost them unseen
+            return bool(re.search(r"(^|\W|_)(cop(ys?|ies?)|repe(at|tition)s?)($|\W|_)", other))
         if name in incidental:
             return len(name) > 3 and likeness >= _VERY_ALIKE
         words = "_".join(re.findall(r"[^\W_]+", other))
