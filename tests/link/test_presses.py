@@ -10,6 +10,7 @@ import numpy as np
 import pytest
 import soundfile
 from gnuradio import uep
+from gnuradio.uep.link.handover import Handover
 from gnuradio.uep.link.receiving import Listener
 from gnuradio.uep.recordings import open_recording
 from rooms import Broadcast, Presses, resampled
@@ -169,6 +170,17 @@ def test_a_change_of_channel_doubles_no_press_and_keeps_the_lamp():
     assert air.tell(heard) == (0, 0, 0)
     assert {event.get("branch") for event in events} >= {"channel 0", "channel 1"}
     assert {command["lamp"] for command in heard} == {0}
+
+
+def test_a_lamp_that_is_not_known_again_on_another_channel_doubles_no_press():
+    handover = Handover({ROAD.fingerprint: ROAD}, 6000)
+    lamp = {"lamp": 0, "codebook": ROAD.fingerprint, "clock_ppm": 0}
+    given = []
+    for branch, frame_time, time in (("left", 0, 1), ("right", 0.03, 1.1), ("right", 0.03, 1.3)):
+        handover.status(branch, {"lamps": [lamp | {"frame_time": frame_time}]})
+        command = handover.command(branch, lamp | {"id": BRAKE, "time": time})
+        given.append(command and command["lamp"])
+    assert given == [0, None, 1]
 
 
 def test_probe_gives_the_copies_their_margin_and_air_time():

@@ -68,8 +68,10 @@ class Handover:
         """Likewise; None if another branch has given it."""
         if (lamp := self._known(branch, command["lamp"])) is None:
             return command
-        giver, last = lamp.last_command or (branch, command)
-        if giver is not branch and command["time"] < self._new_from(lamp, last, command):
-            return None
+        # A lamp that this branch does not know may be the same one, with its timing misjudged.
+        for other in (each for each in self._lamps if each is lamp or branch not in each.names):
+            giver, last = other.last_command or (branch, command)
+            if giver is not branch and command["time"] < self._new_from(other, last, command):
+                return None
         lamp.last_command = branch, command
         return command | {"lamp": lamp.number}
