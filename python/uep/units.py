@@ -33,13 +33,17 @@ def from_duration(text: str) -> float:
     return value
 
 
+def _unit_for(seconds: float) -> str:
+    return next((name for name, unit in _SECONDS.items() if seconds >= unit), "ps")
+
+
 def duration(seconds: float) -> str:
-    name = next((name for name, unit in _SECONDS.items() if seconds >= unit), "ps")
+    name = _unit_for(seconds)
     count = f"{seconds / _SECONDS[name]:g}"
     return name if count == "1" else f"steps of {count} {name}"
 
 
 def time_text(seconds: float) -> str:
     """To three digits, as in 9.5 ms."""
-    name = next((name for name, unit in _SECONDS.items() if seconds >= unit), "ps")
+    name = _unit_for(seconds)
     return f"{float(f'{seconds / _SECONDS[name]:.3g}'):g} {name}"
