@@ -197,8 +197,8 @@ def rx(
             else listener.from_device(target, duration, channel)
         )
         printer.print(events, results)
-    if printer.mismatch and not conditions.locks:
-        raise InputError(mismatch_advice(printer.mismatch, listener.codes, names))
+    if conditions.mismatch and not conditions.locks:
+        raise InputError(mismatch_advice(conditions.mismatch, listener.codes, names))
     if not conditions.locks or conditions.snr_db < _WEAK_DB:
         with own_stdout("-"):
             hint = _hint(codebooks, recording, replace(hints, channel=None, part=None), duration)

@@ -28,8 +28,6 @@ class Printer:
         """`codes` are the receiver's, and `names` what they are called, both by fingerprint."""
         self._codes, self._names = codes, names
         self.conditions = Conditions()
-        self.mismatch: Event | None = None
-        """The last report of a sender with another codebook."""
         self._shown = "searching"
         self._told, self._told_at = 0, -math.inf
         self._watched = set(codes)
@@ -90,8 +88,6 @@ class Printer:
         if status["another_lamp"] and not self.conditions.another_lamp:
             self._warn_of_another(when, len(status["lamps"]))
         self.conditions.note(status)
-        if status["state"] == "mismatch" and (status["codebook"] or not self.mismatch):
-            self.mismatch = status
         if (text := self._state_text(status)) != self._shown:
             self._shown = text
             snr = f", Es/N0 {status['snr_db']:.1f} dB" * (status["state"] == "locked")

@@ -46,14 +46,18 @@ def _queue(n: int) -> int:
     return _power_of_two(native.frame_shape(n)[1] + 4)
 
 
+def word_bytes(code: Codebook) -> int:
+    return (code.n + 7) // 8
+
+
 def ram_bytes(code: Codebook) -> int:
     """The size of the receiver's struct on an AVR."""
-    return 138 + 40 * ((code.n + 7) // 8) + 2 * _queue(code.n) + 2 * _ring(code.n)
+    return 138 + 40 * word_bytes(code) + 2 * _queue(code.n) + 2 * _ring(code.n)
 
 
 def avr_cycles(code: Codebook) -> int:
     """What a symbol takes at most. tools/check-lamp holds the figures to the simulator."""
-    word = 50 + 24 * ((code.n + 7) // 8)
+    word = 50 + 24 * word_bytes(code)
     return 1650 + (5500 + word * (len(code) + 1)) // code.n
 
 

@@ -14,7 +14,7 @@ from ..code.codebook import Codebook
 from ..code.values import placed
 from ..errors import InputError, brief
 from ..uep_python import link_framing
-from .c_receiver import SmallReceiver
+from .c_receiver import SmallReceiver, word_bytes
 from .c_values import Command, commands_of, value_bits
 from .macros import macro_names
 
@@ -98,10 +98,6 @@ def _initialisers(rows_of_bits: ArrayLike) -> list[str]:
     return [f"{{{', '.join(row)}}}" for row in rows]
 
 
-def _word_bytes(code: Codebook) -> int:
-    return (code.n + 7) // 8
-
-
 def _flash_names(code: Codebook) -> list[str]:
     """A sketch spells a name with a value out itself, which saves the flash of each."""
     return [code.name_of(id_) if code.value_of(id_) is None else "" for id_ in range(len(code))]
@@ -110,7 +106,7 @@ def _flash_names(code: Codebook) -> list[str]:
 def flash_bytes(code: Codebook) -> tuple[int, int]:
     """What the tables and the names take on an AVR. Raises if no AVR can hold the tables."""
     # A level has its first id, radius and copies; a name has a closing zero and a pointer to it.
-    tables = len(code) * _word_bytes(code) + 7 * len(code.levels)
+    tables = len(code) * word_bytes(code) + 7 * len(code.levels)
     if tables > _AVR_LARGEST_OBJECT:
         raise InputError(
             f"the codebook's tables take {tables} bytes, and an AVR holds at most "
@@ -206,7 +202,7 @@ def c_header(code: Codebook, prefix: str = "uep", *, needs: End | None = None) -
         prefix,
         fingerprint=code.fingerprint,
         length=code.n,
-        bytes=_word_bytes(code),
+        bytes=word_bytes(code),
         messages=len(code),
         levels=len(code.levels),
         longest_name=max(len(name.encode()) for name in names),

@@ -21,7 +21,7 @@ from ..code.codebook import CodeSource, Message, as_code, as_codes
 from ..errors import InputError, brief
 from ..uep_python import DEFAULT_FALSE_BUDGET, DEFAULT_LINK_CONFIDENCE
 from .blocks import LEAD_IN_FRAMES, check_rates
-from .branches import PARTS, Event
+from .branches import PARTS
 from .conditions import Conditions
 
 
@@ -115,9 +115,9 @@ def _table(samples: ArrayLike) -> NDArray[Any]:
     return table
 
 
-def _warn_of_losses(conditions: Conditions, mismatch: Event | None) -> None:
+def _warn_of_losses(conditions: Conditions) -> None:
     troubles = []
-    if mismatch:
+    if mismatch := conditions.mismatch:
         whose = f"the preset {mismatch['preset']}" if mismatch["preset"] else "another codebook"
         troubles.append(f"a lamp that has {whose} was not obeyed")
     elif not conditions.locks:
@@ -189,13 +189,12 @@ def receive(
         lamps=lamps,
         look_back=look_back,
     )
-    commands, conditions, mismatch = [], Conditions(), None
+    commands, conditions = [], Conditions()
     with closing(listener.from_recording(in_memory(_table(samples), samp_rate), channel)) as events:
         for event in events:
-            if "state" not in event:
+            if "state" in event:
+                conditions.note(event)
+            else:
                 commands.append(Command(**{"value": None, **event}))
-                continue
-            conditions.note(event)
-            mismatch = event if event["state"] == "mismatch" else mismatch
-    _warn_of_losses(conditions, mismatch)
+    _warn_of_losses(conditions)
     return commands

@@ -62,6 +62,8 @@ class Conditions:
     unreadable: int = 0
     another_lamp: bool = False
     """Whether a sender was ever in view that was not followed."""
+    mismatch: Event | None = None
+    """The last report of a sender with another codebook; one that names it is kept."""
     lamps: list[dict[str, float]] | None = field(default_factory=list)
     """Each at its strongest. None beside a sender of another codebook, whose words pass for one."""
 
@@ -79,6 +81,8 @@ class Conditions:
         self.another_lamp |= status["another_lamp"]
         if status["state"] == "mismatch":
             self.lamps = None
+            if status["codebook"] or not self.mismatch:
+                self.mismatch = status
         elif self.lamps is not None or status["state"] == "locked":
             self.lamps = distinct_lamps([*status["interferers"], *(self.lamps or ())])
 
