@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The small receiver's figures, on the PC and in simavr. tools/check-lamp runs these."""
 
+import re
+
 import numpy as np
 import oracles
 import pytest
@@ -24,7 +26,7 @@ from gnuradio.uep.export.c_source import flash_bytes
 from light import commands, ids_of, is_subsequence, receive
 from scipy import signal
 from small_receiver import SmallReceiver, converted, gaps, mains, on_air, sampled
-from support import program, random_code, valued_code
+from support import ROOT, program, random_code, valued_code
 
 pytestmark = pytest.mark.filterwarnings("ignore:the receiver in C", "ignore:an AVR at 16")
 
@@ -86,6 +88,28 @@ def test_wrong_commands(v2x45):
             heard = [np.array(rx.hear(converted(seen, esn0))) for esn0 in (2, 3, 4, 5, 7, 10)]
             print(f"\nid {id_}, {scene}, wrong:", [(ids != id_).sum() for ids in heard], end="")
             assert (heard[-1] == id_).all()
+
+
+def designed(n, size):
+    levels = [{"size": size, "messages": ["idle"], "distance": 6}]
+    return uep.design({"length": n, "levels": levels}, max_run=6 if n < 32 else None)
+
+
+@pytest.mark.parametrize(("n", "size"), [(16, 12), (24, 140), (45, 200)])
+def test_first_locks(n, size):
+    """Sharp edges are the worst case: the clock can then rest half a symbol off for a while."""
+    code, rng, starts = designed(n, size), np.random.default_rng(1), 5000
+    rx, symbols, unreadable = SmallReceiver(code), on_air(code, []), []
+    for seed in range(starts):
+        times = np.arange(rng.uniform(0, 456), len(symbols), rng.uniform(0.995, 1.005) / 4)
+        assert rx.hear(converted(symbols[times.astype(int)], 14, seed)) == []
+        assert rx.locked()
+        unreadable.append(rx.unreadable())
+    rough = np.count_nonzero(unreadable) / starts
+    print(
+        f"\n{n} bits: {rough:.1%} of locks began with unreadable slots, {max(unreadable)} at most."
+    )
+    assert rough < 0.03
 
 
 def esn0_for(loss, hear, sent, light, esn0s):
@@ -157,11 +181,11 @@ def test_the_share_of_the_cpu(tools, v2x45):
 
 @pytest.mark.parametrize(("n", "size"), [(16, 12), (24, 140), (45, 200), (45, 700), (72, 60)])
 def test_it_keeps_up_at_the_rate_that_export_allows(tools, n, size):
-    levels = [{"size": size, "messages": ["idle"], "distance": 6}]
-    code = uep.design({"length": n, "levels": levels}, max_run=6 if n < 32 else None)
+    code = designed(n, size)
     rate, sent = CLOCK // avr_cycles(code), commands(code, 300)
     firmware = build(tools, code, rate=rate, end="receiver")
-    said, _, figures = simulate(tools, firmware, volts=1 + held(on_air(code, sent), rate))
+    light = np.append(np.zeros(LIGHT_RATE // 10), held(on_air(code, sent), rate))
+    said, _, figures = simulate(tools, firmware, volts=1 + light)
     assert said[2:] == list(map(code.name_of, sent))
     assert figures["untouched"] > 20
     (listed,) = (
@@ -182,6 +206,17 @@ def test_values_from_a_digital_pin(tools):
     assert said[1:] == ["# lamp found: strength 1", *map(code.name_of, sent)]
     own = sizes(firmware)[0] - sum(flash_bytes(code)) - 2 * len(code) + BOOTLOADER_BYTES
     assert own < PROGRAM_BYTES["receiver"] + VALUES_BYTES["receiver"]
+
+
+def test_the_tutorials_robot_stays_stopped_until_go(tools):
+    code = uep.design(ROOT / "examples/specs/robot.csv", length=32, weight=16, max_run=6)
+    (shown,) = re.findall(r"```c\n(.*?)```", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    spy = '#define analogWrite(pin, n) (analogWrite(pin, n), Serial.print("# "), Serial.println(n))'
+    edit = ("void onCommand(int32_t id)", f"{spy}\n{shown}void notUsed(int32_t id)")
+    sent = ["speed 100", "stop", "speed 50", "go", "speed 20"]
+    firmware = build(tools, code, end="receiver", edits=[edit])
+    said, _, _ = simulate(tools, firmware, volts=1 + held(on_air(code, code.ids_of(sent))))
+    assert said[2:] == ["# 255", "speed 100", "# 0", "stop", "speed 50", "go", "# 51", "speed 20"]
 
 
 def test_the_real_core_paces_it_from_micros(tools, v2x45):
