@@ -27,6 +27,9 @@ ROOT = Path(__file__).parents[1]
 DATA = ROOT / "tests/data"
 SPECS = ROOT / "examples/specs"
 NATIVE = Path(uep.__file__).parents[3] / "tests/native"
+# Time limits are there to end a stall, so they stretch under the sanitizers of tools/harden.
+SLOWDOWN = 10 if "ASAN_OPTIONS" in os.environ else 1
+DESIGN_SECONDS = 60 * SLOWDOWN
 
 _SOURCES = {"i": blocks.vector_source_i, "b": blocks.vector_source_b, "f": blocks.vector_source_f}
 _SINKS = {"i": blocks.vector_sink_i, "b": blocks.vector_sink_b, "f": blocks.vector_sink_f}
@@ -73,14 +76,14 @@ def with_errors(rng, bits, counts):
 def run(flowgraph, chunk=100_000_000, seconds=40):
     runner = threading.Thread(target=flowgraph.run, args=(chunk,), daemon=True)
     runner.start()
-    runner.join(seconds)
+    runner.join(seconds * SLOWDOWN)
     stalled = runner.is_alive()
     flowgraph.stop()
     assert not stalled, "the flowgraph stalled"
 
 
 def wait_for(condition, seconds=30):
-    deadline = time.monotonic() + seconds
+    deadline = time.monotonic() + seconds * SLOWDOWN
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.002)

@@ -8,7 +8,7 @@ from gnuradio import uep
 from gnuradio.uep.code.flicker import held_flicker, idle_flicker
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import cli_here, in_process, random_code, refusal_here, slow
+from support import DESIGN_SECONDS, cli_here, in_process, random_code, refusal_here, slow
 
 
 def times_limit(code, id_, rate, depth):
@@ -77,7 +77,10 @@ RATES = [{"size": 9, "max_loss": 1e-3}, {"messages": ["idle", "brake"], "max_los
     ids=["free", "weight and runs", "filler", "targets"],
 )
 def test_the_designer_lowers_the_flicker_at_no_cost(spec):
-    plain, steady = (uep.design(spec, length=45, fingerprint=kind) for kind in ("words", None))
+    plain, steady = (
+        uep.design(spec, length=45, fingerprint=kind, time_limit=DESIGN_SECONDS)
+        for kind in ("words", None)
+    )
     assert idle_flicker(steady, 6000).times_limit < 0.7 * idle_flicker(plain, 6000).times_limit
     np.testing.assert_array_equal(oracles.distance_matrix(steady), oracles.distance_matrix(plain))
     assert steady.layout() == plain.layout()

@@ -13,7 +13,7 @@ import yaml
 from gnuradio import uep
 from hypothesis import given
 from hypothesis import strategies as st
-from support import SPECS, cli, refusal, slow, with_errors
+from support import DESIGN_SECONDS, SPECS, cli, refusal, slow, with_errors
 
 HARD = {"length": 20, "levels": [{"size": 2560, "distance": 6}]}
 
@@ -112,7 +112,8 @@ def test_dense45_corrects_what_it_promises():
     ],
 )
 def test_known_codes_are_reached(n, size, d):
-    bits = uep.design({"length": n, "levels": [{"size": size, "distance": d}]}).bits()
+    spec = {"length": n, "levels": [{"size": size, "distance": d}]}
+    bits = uep.design(spec, time_limit=DESIGN_SECONDS).bits()
     assert bits.shape == (size, n)
     assert np.partition(oracles.distances(bits[:: size // 256 or 1], bits), 1)[:, 1].min() >= d
 

@@ -19,7 +19,7 @@ from gnuradio.uep.reach.rates import rates_of
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import ndtri
-from support import in_process, random_code, through
+from support import DESIGN_SECONDS, in_process, random_code, through
 
 QUICK = 0.02
 LEVELS = [
@@ -171,7 +171,7 @@ def test_radii_are_floors(keys, corrects):
         {"size": 2, "max_false": 1e-4},
         {"size": 1, "max_loss": 1e-9, "corrects": 4},
     ]
-    code = uep.design(keys | {"levels": levels}, effort=QUICK / 4)
+    code = uep.design(keys | {"levels": levels}, effort=QUICK / 4, time_limit=DESIGN_SECONDS)
     words = [word for level in code.words() for word in level]
     assert oracles.distance_matrix(code)[0].min() > 2 * corrects
     assert oracles.distance_matrix(code)[2, 0] >= 9 + keys.get("separation", 0)
