@@ -10,7 +10,7 @@ namespace gr::uep {
 struct request {
     std::optional<int32_t> id;
     const char* reason = "";
-    std::string detail = {};
+    std::string detail = {}; // NOLINT(*-member-init)
 };
 
 //! A dictionary's entry; null if it has none, or is no dictionary.

@@ -71,7 +71,8 @@ public:
         int written = 0;
         for (d_starved = false; written + d_length <= room; written += d_length) {
             const auto next = d_aligner.pull(static_cast<float*>(out[0]) + written);
-            if ((d_starved = !next))
+            d_starved = !next;
+            if (d_starved)
                 break;
             tag(*next, nitems_written(0) + written);
         }
@@ -96,7 +97,8 @@ private:
         }
         d_aligner.push(symbols, count);
         d_pushed += count;
-        if ((d_finished = holds_last_item(*this, count)))
+        d_finished = holds_last_item(*this, count);
+        if (d_finished)
             d_aligner.finish();
         consume_each(count);
     }

@@ -49,8 +49,9 @@ bool opens_with(std::string_view name, std::string_view letters)
     for (const char letter : letters) {
         while (at < name.size() && is_joint(name[at]))
             ++at;
-        if (at == name.size() || name[at++] != letter)
+        if (at == name.size() || name[at] != letter)
             return false;
+        ++at;
     }
     return at == name.size() || is_joint(name[at]) ||
            (is_digit(name[at]) && !is_digit(letters.back()));

@@ -9,7 +9,7 @@ namespace gr::uep {
 
 //! Where a word came from, and what changed there.
 struct aligned_word {
-    enum class change { none, lock, slip };
+    enum class change { none, lock, slip }; // NOLINT(*-enum-size)
 
     uint64_t start = 0; //!< the index of its first symbol in the input
     bool inverted = false;
@@ -37,7 +37,7 @@ public:
     //! Words. It bounds the delay, and the evidence, and so the least SNR that gives a lock.
     static constexpr int most_held = 128;
 
-    enum class state {
+    enum class state { // NOLINT(*-enum-size)
         searching,
         no_words,  //!< searching, after `most_held` words or the stream's end, and nothing fits
         ambiguous, //!< the same, but several boundaries fit

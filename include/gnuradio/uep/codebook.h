@@ -42,7 +42,7 @@ struct level_layout {
     std::string name;
     int32_t size = 0;
     std::vector<std::string> messages;
-    std::vector<value_range> ranges = {};
+    std::vector<value_range> ranges = {}; // NOLINT(*-member-init)
     double favour = 0;
     int copies = 1;
 };

@@ -71,9 +71,10 @@ struct link_status {
     double jitter = 0;
     //! The sender's fingerprint. In a mismatch it is known for a preset, and for a codebook of ours
     //! with its other kind of fingerprint.
-    std::optional<uint64_t> codebook = {};
+    std::optional<uint64_t> codebook = {}; // NOLINT(*-member-init)
     const char* preset = nullptr;          //!< its name, in a mismatch
-    std::vector<followed_lamp> lamps = {}; //!< the strongest first
+    //! The strongest first.
+    std::vector<followed_lamp> lamps = {}; // NOLINT(*-member-init)
     bool another_lamp = false;             //!< one is in view that is not followed
 };
 

@@ -31,11 +31,12 @@ struct known_lamp {
     size_t code;
     frame_grid grid;
     bool is_followed = true;
-    double heard_until = 0;         //!< the sample up to which its lock is confirmed
-    double swing = 0;               //!< then
-    std::optional<press> last = {}; //!< command
+    double heard_until = 0; //!< the sample up to which its lock is confirmed
+    double swing = 0;       //!< then
+    //! Its last command.
+    std::optional<press> last = {}; // NOLINT(*-member-init)
     //! The last commands of the lamps that it may be, with its timing changed by dropped samples.
-    std::vector<press> inherited = {};
+    std::vector<press> inherited = {}; // NOLINT(*-member-init)
 
     //! No copy of those comes after this time, in seconds.
     void end_copies(double time);

@@ -158,6 +158,8 @@ bool sender_follower::search(double to)
     return false;
 }
 
+// NOLINTBEGIN(*-optional-access): these are called only while there is a lock
+
 //! Whether it lies where the lock has a header.
 bool sender_follower::is_in_place(const header_sighting& seen) const
 {
@@ -340,6 +342,8 @@ void sender_follower::read_segment()
         d_scene.listener.report();
     }
 }
+
+// NOLINTEND(*-optional-access)
 
 void sender_follower::judge(const segment& heard, bool confirming)
 {

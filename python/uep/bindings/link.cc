@@ -28,12 +28,12 @@ py::object plain_value(const pmt::pmt_t& item) // NOLINT(misc-no-recursion)
         py::list items;
         for (size_t i = 0; i < pmt::length(item); ++i)
             items.append(plain_value(pmt::vector_ref(item, i)));
-        return std::move(items);
+        return items;
     }
     py::dict entries;
     for (auto rest = item; !pmt::is_null(rest); rest = pmt::cdr(rest))
         entries[plain_value(pmt::caar(rest))] = plain_value(pmt::cdar(rest));
-    return std::move(entries);
+    return entries;
 }
 
 void bind_transmitter(py::module_& module)

@@ -15,7 +15,7 @@ std::mutex planner_mutex; // all of FFTW but fftw_execute shares state
 
 real_fft& real_fft::of_size(size_t size)
 {
-    thread_local std::map<size_t, real_fft> made;
+    static thread_local std::map<size_t, real_fft> made;
     return made.try_emplace(size, size).first->second;
 }
 
