@@ -1,16 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The receiver block's speed and memory, at 8 samples a symbol."""
+"""The receiver block's speed and memory, at 8 samples a symbol.
 
+The peer is the start of a receiver made of stock blocks: a matched filter and Symbol Sync.
+"""
+
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from air import CODE, SAMP_RATE, SYMBOL_RATE, commands, front_end, lamp_of
 from common import SPECS, Array, best_seconds, finish, memory_growth, on_cores, report
-from gnuradio import blocks, gr, uep
+from gnuradio import blocks, digital, filter, gr, uep
 from lamps import WEAKEST_DB, street
 from presses import ROAD
 
-TIMED_SAMPLES = 30_000_000
+TIMED_SAMPLES, WATCHED_SAMPLES = 5_000_000, 30_000_000
+ROUNDS = 12  # many short turns, so that some miss a busy spell
+Chain = Callable[[], list[Any]]
 
 
 def recorded(flowgraph: gr.top_block, *chain: Any) -> Any:
@@ -29,22 +35,37 @@ def road_lamps(gains: list[float], esn0_db: float) -> Any:
     return recorded(flowgraph, street(flowgraph, [*gains, 0], 1, esn0_db)[0])  # an adder needs two
 
 
-def replay(data: Any, samples: int, code: Any, lamps: int = 1) -> tuple[Any, Any]:
+def replay(data: Any, samples: int, *chain: Any) -> tuple[Any, Any]:
     flowgraph, head = gr.top_block(), blocks.head(4, samples)
-    receiver = uep.receiver(code, SAMP_RATE, SYMBOL_RATE, lamps=lamps)
-    flowgraph.connect(blocks.vector_source_f(data, True), head, receiver)
+    flowgraph.connect(blocks.vector_source_f(data, True), head, *chain)
     return flowgraph, head
 
 
-def samples_a_second(data: Any, samples: int, code: Any, lamps: int = 1) -> float:
-    runs = (replay(data, samples, code, lamps)[0].run for _ in range(3))
-    return samples / min(best_seconds(run, rounds=1)[0] for run in runs)
+def stock_blocks() -> list[Any]:
+    span = SAMP_RATE // SYMBOL_RATE
+    clock = digital.symbol_sync_ff(digital.TED_GARDNER, span, 0.01)
+    return [filter.fir_filter_fff(1, [1 / span] * span), clock, blocks.null_sink(4)]
+
+
+def receiving(code: Any, lamps: int = 1) -> Chain:
+    return lambda: [uep.receiver(code, SAMP_RATE, SYMBOL_RATE, lamps=lamps)]
+
+
+def samples_a_second(data: Any, *chains: Chain) -> list[float]:
+    def run_of(chain: Chain) -> Callable[[], object]:
+        built_beforehand = [replay(data, TIMED_SAMPLES, *chain())[0] for _ in range(ROUNDS)]
+        return lambda: built_beforehand.pop().run()
+
+    return [TIMED_SAMPLES / time for time in best_seconds(*map(run_of, chains), rounds=ROUNDS)]
 
 
 def measure(name: str, data: Any, code: Any, lamps: int = 1, least: float | None = None) -> None:
-    report(f"{name}: Msample/s", samples_a_second(data, TIMED_SAMPLES, code, lamps) / 1e6, least)
-    flowgraph, head = replay(data, TIMED_SAMPLES, code, lamps)
-    growth = memory_growth(flowgraph, lambda: head.nitems_written(0) == TIMED_SAMPLES)
+    receiver = receiving(code, lamps)
+    ours, peer = samples_a_second(data, receiver, stock_blocks)
+    detail = f"{ours / peer:.2f} of the peer's {peer / 1e6:.3g}"
+    report(f"{name}: Msample/s", ours / 1e6, least, detail=detail)
+    flowgraph, head = replay(data, WATCHED_SAMPLES, *receiver())
+    growth = memory_growth(flowgraph, lambda: head.nitems_written(0) == WATCHED_SAMPLES)
     report(f"{name}: memory gained, MB", growth, most=2)
 
 
@@ -62,5 +83,5 @@ if __name__ == "__main__":
         measure("road45, four lamps", road_lamps([27, 9, 3, 1], WEAKEST_DB), ROAD, 4)
         dense = uep.design(SPECS / "dense45.yml")
         data = one_lamp(rng.integers(len(dense), size=8000), dense)
-        report("dense45: kBd", samples_a_second(data, len(data), dense) / 8e3, 200)
+        measure("dense45, every slot a command", data, dense, least=1.6)
     finish()

@@ -8,7 +8,7 @@ import pmt
 from air import SAMP_RATE, SYMBOL_RATE, commands
 from common import Array, finish, report
 from gnuradio import blocks, gr, uep
-from receiver import one_lamp, samples_a_second
+from receiver import one_lamp, receiving, samples_a_second
 
 TURNS = 1000  # of each lamp, at each Es/N0
 SNRS = (1, 3, 5, 12)
@@ -70,10 +70,8 @@ def speed() -> None:
         ("locked", one_lamp(commands(8000, 1))),
         ("searching noise", np.random.default_rng(1).normal(size=10**6).tolist()),
     ):
-        one, two, most = (
-            samples_a_second(data, 20_000_000, [uep.load("v2x45"), *others[:more]])
-            for more in (0, 1, 15)
-        )
+        receivers = (receiving([uep.load("v2x45"), *others[:more]]) for more in (0, 1, 15))
+        one, two, most = samples_a_second(data, *receivers)
         report(f"speed with 2 codebooks over that with 1, {name}", two / one)
         report(f"speed with 16 codebooks over that with 1, {name}", most / one)
 
