@@ -63,16 +63,17 @@ def test_delay_from_a_typed_command_to_its_slot_on_the_air(rate):
     assert 0 < np.median(delays) < 100
 
 
+@pytest.mark.parametrize(("before", "after"), [(1.3, 2), (0.4, 0)])
 @pytest.mark.parametrize("is_radio", [False, True])
-def test_a_stalled_computer_gets_a_warning(is_radio):
+def test_a_stalled_computer_gets_a_warning(is_radio, before, after):
     radio = f"{TONE} --samp-rate 8M --freq 1.5M --to soapy:driver=hackrf"
     line, env = (radio, hackrf()) if is_radio else (f"{SOUND} --to audio:card", sound_card())
     with gr_uep(f"tx {line}", env) as tx:
         wait_for(on_air)
-        for pause, sign in ((1.3, signal.SIGSTOP), (0.2, signal.SIGCONT)):
+        for pause, sign in ((before, signal.SIGSTOP), (0.2, signal.SIGCONT)):
             time.sleep(pause)
             tx.send_signal(sign)
-        time.sleep(2)
+        time.sleep(after)
         assert "commands may be lost" in tx.communicate(timeout=20)[1]
 
 

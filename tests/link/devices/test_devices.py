@@ -11,8 +11,6 @@ import light
 import numpy as np
 import pytest
 from gnuradio.uep.link.devices.driver_log import _Log
-from gnuradio.uep.link.devices.watchdog import GapFinder
-from gnuradio.uep.running import _TICK_SECONDS
 from stand_ins import hackrf, logged, sound_card
 from support import ROOT, cli, in_process, messages_in, program, refusal, slow, wait_for
 
@@ -172,19 +170,6 @@ def test_a_device_that_cannot_open_is_named():
         failed = cli(tx, device, status=1).stderr
         assert f"cannot open {device}" in failed.splitlines()[-1]
         assert "Traceback" not in failed
-
-
-@pytest.mark.parametrize("samp_rate", [250e3, 300e3, 1.024e6, 2e6, 2.56e6, 10e6, 131e6])
-def test_a_missed_buffer_is_noticed_and_a_drifting_clock_is_not(samp_rate):
-    """A HackRF's buffers and an RTL-SDR's hold 131,072 samples."""
-    piece = 131_072 / samp_rate
-    gaps, ticks = GapFinder(), np.cumsum(np.random.default_rng(0).uniform(*_TICK_SECONDS, 10_000))
-    missed = max(piece, 0.01)
-    streamed = ticks * (1 - 500e-6) // piece * piece
-    streamed -= missed * (streamed > 70.5)
-    found = {t: lost for t, s in zip(ticks, streamed, strict=True) if (lost := gaps.gap(t, s))}
-    assert all(70.5 < time < 73.5 for time in found)
-    assert sum(found.values()) == pytest.approx(missed, rel=0.4)
 
 
 # As gr-uhd, gr-soapy, gr-audio, SoapyHackRF and SoapyPlutoSDR print them, and the fault in each.

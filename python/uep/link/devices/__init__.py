@@ -56,6 +56,8 @@ class Device:
     """How many of the block's ports must be connected."""
     queue: int = 0
     """Samples that a sink is known to hold, and to drop when it closes."""
+    piece: int = 0
+    """Samples that it is known to move at a time."""
 
 
 @dataclass(frozen=True)
@@ -151,7 +153,8 @@ def _soapy(request: _Request) -> Device:
         block.set_gain(0, tuning.gain)
         if block.list_gains(0):
             _check_gain(request.name, tuning.gain, block.get_gain(0))
-    return Device(block, block.get_sample_rate(0), True, request.name, queue=queue)
+    piece = _HACKRF_BUFFER if driver == "hackrf" else 0
+    return Device(block, block.get_sample_rate(0), True, request.name, queue=queue, piece=piece)
 
 
 def _usrp_queue(request: _Request) -> tuple[str, int]:

@@ -6,6 +6,7 @@ ever, a sound card's ends the stream as if all were well, and a Pluto's logs an 
 more. So this watches the count of samples, the stream's end and the log.
 """
 
+import math
 import threading
 import time
 from collections.abc import Callable, Generator
@@ -18,39 +19,43 @@ from ...errors import InputError, warn_once_more
 from ...running import running
 from . import Device
 from .driver_log import complaints, reported_misses
+from .gaps import GapFinder
 
 PATIENCE = 4.0  # seconds for a stream to start
 _STALL_SECONDS = 2.0
 _LONGEST_TICK = 0.25  # seconds; a longer wait means that this process was not running
-_CLOCK_ERROR = 0.002  # how far a device's clock may be from the computer's
 _QUIET_SECONDS = 30.0  # between two warnings
-_LEAST_GAP = 0.005  # seconds
+_LAST_LOOK_SECONDS, _LAST_LOOK_TICK = 0.2, 0.001
 
 
-class GapFinder:
-    """Notices samples that were not there in time, which few drivers report.
+class _Misses:
+    """Warns of the samples that a device has missed."""
 
-    The stream's lead over the clock is a sawtooth, since a device takes its samples in pieces.
-    The peaks stay level until a piece is missed, and then stay lower for good. It must be asked
-    at uneven times, and between pieces too, or it cannot see how tall a tooth is.
-    """
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._gaps = GapFinder(device.piece / device.samp_rate)
+        self._quiet_until, self._told = -math.inf, 0
 
-    def __init__(self) -> None:
-        self._leads: list[float] = []
-        self._second, self._streamed = 0, 0.0
-        self._before: tuple[float, float] | None = None
+    def look(self, elapsed: float, count: int) -> None:
+        self._warn(elapsed, self._gaps.gap(elapsed, count / self._device.samp_rate) if count else 0)
 
-    def gap(self, elapsed: float, streamed: float) -> float:
-        """Both are in seconds. Returns the seconds lost, once a second shows a loss, or else 0."""
-        lost, has_moved, self._streamed = 0.0, streamed > self._streamed, streamed
-        if int(elapsed) > self._second and self._leads and has_moved:
-            peak, tooth = max(self._leads), max(self._leads) - min(self._leads)
-            if self._before:
-                noise = max(min(tooth, self._before[1]) / 2, _LEAST_GAP) + _CLOCK_ERROR
-                lost = drop if (drop := self._before[0] - peak) > noise else 0.0
-            self._leads, self._second, self._before = [], int(elapsed), (peak, tooth)
-        self._leads.append(streamed - elapsed)
-        return lost
+    def look_last(self, began: float, count: Callable[[], int]) -> None:
+        """`look` takes up to two seconds to see a gap, and many a run is shorter than that."""
+        readings: list[tuple[float, float]] = []
+        while not readings or readings[-1][0] - readings[0][0] < _LAST_LOOK_SECONDS:
+            streamed = count() / self._device.samp_rate
+            readings.append((time.monotonic() - began, streamed))
+            time.sleep(_LAST_LOOK_TICK)
+        self._warn(readings[-1][0], self._gaps.last_gap(readings))
+
+    def _warn(self, elapsed: float, lost: float) -> None:
+        if (lost or reported_misses() > self._told) and elapsed > self._quiet_until:
+            self._quiet_until, self._told = elapsed + _QUIET_SECONDS, reported_misses()
+            amount = f"{lost * 1e3:.0f} ms of samples" if lost else "samples"
+            warn_once_more(
+                f"{self._device.name} missed {amount} by {elapsed:.0f} s, so commands may be "
+                "lost; free the computer, or lower --samp-rate"
+            )
 
 
 def failure(device: Device, what: str) -> InputError:
@@ -67,7 +72,7 @@ def supervised(
     """Like `running`, and yields the seconds since the first sample. `count` gives the samples."""
     moved, still, last = 0, 0.0, time.monotonic()
     began: float | None = None
-    gaps, quiet_until, told = GapFinder(), 0.0, 0
+    misses = _Misses(device)
     try:
         with closing(running(flowgraph, wake, PATIENCE)) as ticks:
             for _ in ticks:
@@ -78,15 +83,12 @@ def supervised(
                     what = f"stopped after {moved / device.samp_rate:.1f} s"
                     raise failure(device, what if moved else "did not start")
                 elapsed = now - (began or now)
-                lost = gaps.gap(elapsed, moved / device.samp_rate) if moved else 0
-                if (lost or reported_misses() > told) and now > quiet_until:
-                    quiet_until, told = now + _QUIET_SECONDS, reported_misses()
-                    amount = f"{lost * 1e3:.0f} ms of samples" if lost else "samples"
-                    warn_once_more(
-                        f"{device.name} missed {amount} by {elapsed:.0f} s, so commands may be "
-                        "lost; free the computer, or lower --samp-rate"
-                    )
-                yield elapsed
+                misses.look(elapsed, moved)
+                try:
+                    yield elapsed
+                except GeneratorExit:  # the caller has finished, and the stream still runs
+                    misses.look_last(began or now, count)
+                    raise
     except (TimeoutError, RuntimeError) as error:
         raise failure(
             device, f"did not start ({error})" if str(error) else "did not start"
