@@ -80,7 +80,8 @@ class Sender:
             chain.append(subcarrier_modulator(sink.samp_rate, self.subcarrier))
         if sink.is_complex != bool(self.subcarrier):
             chain.append(blocks.float_to_complex() if sink.is_complex else blocks.complex_to_real())
-            keep_buffer_short(chain[-1], gr.sizeof_float, sink.samp_rate)
+            size = gr.sizeof_gr_complex if sink.is_complex else gr.sizeof_float
+            keep_buffer_short(chain[-1], size, sink.samp_rate)
         flowgraph = gr.top_block()
         flowgraph.connect(*chain, sink.block)
         keep_alive(flowgraph, sink.block)

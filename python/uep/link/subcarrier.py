@@ -12,6 +12,7 @@ from ..errors import InputError
 
 _PASSBAND = 0.75  # symbol rates on each side of the subcarrier
 _BUFFER_SECONDS = 0.001  # any less, and a fast radio waits for the scheduler
+_USUAL_BUFFER_BYTES, _LARGEST_BUFFER = 1 << 16, 1 << 18  # GNU Radio's, and ours in items
 
 
 def reach_of(symbol_rate: float, max_offset: float | None) -> float:
@@ -35,7 +36,11 @@ def _ports(size: int) -> gr.io_signature:
 def keep_buffer_short(block: gr.block, item_size: int, samp_rate: float = 0) -> None:
     """An urgent command waits behind every full buffer on its way out."""
     page = mmap.PAGESIZE // item_size
-    block.set_max_output_buffer(max(1024, page, int(_BUFFER_SECONDS * samp_rate) // page * page))
+    items = max(1024, page, min(int(_BUFFER_SECONDS * samp_rate), _LARGEST_BUFFER) // page * page)
+    if items * item_size > _USUAL_BUFFER_BYTES:  # a maximum can only shrink a buffer
+        block.set_min_output_buffer(0, items)
+    else:
+        block.set_max_output_buffer(0, items)
 
 
 class subcarrier_modulator(gr.hier_block2):  # type: ignore[misc]
@@ -64,7 +69,7 @@ class subcarrier_modulator(gr.hier_block2):  # type: ignore[misc]
         self._tone = analog.sig_source_c(samp_rate, analog.GR_COS_WAVE, frequency, 1.0)
         widen, mixer = blocks.float_to_complex(), blocks.multiply_cc()
         mixer.set_alignment(1)  # or a finite stream loses up to seven samples at its end
-        for block in (widen, mixer):
+        for block in (self._tone, widen, mixer):
             keep_buffer_short(block, gr.sizeof_gr_complex, samp_rate)
         self.connect(self, widen, mixer, self)
         self.connect(self._tone, (mixer, 1))

@@ -10,7 +10,9 @@ from pathlib import Path
 import light
 import numpy as np
 import pytest
+from gnuradio import blocks, gr, pdu
 from gnuradio.uep.link.devices.driver_log import _Log
+from gnuradio.uep.link.subcarrier import keep_buffer_short
 from stand_ins import hackrf, logged, sound_card
 from support import ROOT, cli, in_process, messages_in, program, refusal, slow, wait_for
 
@@ -200,3 +202,20 @@ def test_only_a_line_that_ends_the_stream_is_a_fault():
             log.pass_on()
         assert log.faults == [fault] * bool(fault)
         assert log.misses == bool(re.search("flows|CORRUPTION", line))
+
+
+@pytest.mark.parametrize(("samp_rate", "held"), [(48e3, 1024), (2e6, 2000), (20e6, 20_000)])
+def test_a_buffer_on_the_way_to_a_radio_holds_a_millisecond_or_1024_samples(samp_rate, held):
+    """GNU Radio's own buffer holds 8,192."""
+    flowgraph, source = gr.top_block(), blocks.null_source(gr.sizeof_gr_complex)
+    stuck, silent = blocks.add_cc(), pdu.pdu_to_tagged_stream(gr.types.complex_t)
+    keep_buffer_short(source, gr.sizeof_gr_complex, samp_rate)
+    flowgraph.connect(source, stuck, blocks.null_sink(gr.sizeof_gr_complex))
+    flowgraph.connect(silent, (stuck, 1))
+    flowgraph.start()
+    try:
+        wait_for(lambda: source.nitems_written(0) > 0.7 * held, seconds=2)
+        assert source.nitems_written(0) < 1.1 * held
+    finally:
+        flowgraph.stop()
+        flowgraph.wait()
