@@ -124,10 +124,10 @@ def _soapy(request: _Request) -> Device:
     # Without a driver's name, SoapySDR would search with all of them.
     if not (driver := _pairs(request.args).get("driver")):
         raise InputError("name the driver, as in soapy:driver=hackrf")
-    stream_args, queue, tuning = "", 0, request.tuning
+    stream_args, queue, piece, tuning = "", 0, 0, request.tuning
     if driver == "hackrf":
-        buffers = _hackrf_buffers(request)
-        stream_args, queue = f"buffers={buffers}", (buffers + _HACKRF_TRANSFERS) * _HACKRF_BUFFER
+        buffers, piece = _hackrf_buffers(request), _HACKRF_BUFFER
+        stream_args, queue = f"buffers={buffers}", (buffers + _HACKRF_TRANSFERS) * piece
     make = soapy.sink if request.transmit else soapy.source
     block = make(request.args, "fc32", 1, "", stream_args, [""], [""])
     if tuning.subdev is not None:
@@ -153,7 +153,6 @@ def _soapy(request: _Request) -> Device:
         block.set_gain(0, tuning.gain)
         if block.list_gains(0):
             _check_gain(request.name, tuning.gain, block.get_gain(0))
-    piece = _HACKRF_BUFFER if driver == "hackrf" else 0
     return Device(block, block.get_sample_rate(0), True, request.name, queue=queue, piece=piece)
 
 

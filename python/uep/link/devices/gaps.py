@@ -3,7 +3,8 @@
 
 import math
 from collections.abc import Sequence
-from statistics import median
+
+import numpy as np
 
 _CLOCK_ERROR = 0.002  # how far a device's clock may be from the computer's
 _LEAST_GAP = 0.005  # seconds
@@ -40,7 +41,7 @@ class GapFinder:
             return 0.0
         leads = [streamed - elapsed for elapsed, streamed in readings]
         peak, before = max(leads), max([self._peak, *self._leads])
-        return self._beyond_noise(before - peak, 2 * (peak - median(leads)), 2)
+        return self._beyond_noise(before - peak, 2 * (peak - float(np.median(leads))), 2)
 
     def _beyond_noise(self, drop: float, tooth: float, seconds: float) -> float:
         noise = max((self._piece or tooth) / 2, _LEAST_GAP) + seconds * _CLOCK_ERROR
