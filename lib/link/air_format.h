@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "frame_shape.h"
+
 #include <gnuradio/uep/codebook.h>
 
 namespace gr::uep {
@@ -48,6 +50,10 @@ public:
         return id == d_idle ? 1 : d_code->levels()[d_code->level_of(id)].copies;
     }
     bool has_copies() const { return d_code->most_copies() > 1; }
+    frame_shape shape() const
+    {
+        return { sync_length, header_length, d_code->length(), slots(), longest_frame };
+    }
     int slots() const { return slots_for(d_code->length()); }
     int frame_length() const { return frame_length_for(d_code->length()); }
     const std::array<uint8_t, header_length>& header() const { return d_header; }

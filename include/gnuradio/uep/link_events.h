@@ -25,6 +25,10 @@ struct received_command {
     double snr_db;
     uint64_t codebook = 0; //!< the fingerprint of the one that it was sent with, whose id it has
     int32_t lamp = 0;      //!< from 0; it stays the same while the sender is in view
+    double frame_time = 0; //!< seconds; the start of that copy's frame
+    int32_t slot = 0;      //!< that copy's, from 0 in its frame
+    //! Seconds. A slot that starts before this and holds the same word is one of its copies.
+    double press_end = 0;
 };
 
 enum class link_state : uint8_t {
@@ -76,6 +80,8 @@ struct link_status {
     //! The strongest first.
     std::vector<followed_lamp> lamps = {}; // NOLINT(*-member-init)
     bool another_lamp = false;             //!< one is in view that is not followed
+    //! It is locked, but has read nothing for so long that only copies keep the lock.
+    bool overdue = false;
 };
 
 inline const char* name_of(link_state state)

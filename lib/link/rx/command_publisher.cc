@@ -48,8 +48,8 @@ bool command_publisher::needs_sum(const segment& heard) const
         return false;
     const press* last = last_press();
     const int32_t before = d_copies->earlier();
-    const bool is_within_last = last != nullptr && d_format->copies(last->id) > 1 &&
-                                seconds(heard.start) < last->repeats_until;
+    const bool is_within_last =
+        last != nullptr && d_format->copies(last->id) > 1 && seconds(heard.start) < last->press_end;
     const bool is_within_next = d_format->copies(before) > 1 && before != heard.decision.id &&
                                 (last == nullptr || before != last->id);
     return is_within_last || is_within_next || d_lock->snr_db() < least_lone_db;
@@ -62,10 +62,10 @@ double command_publisher::new_from(int32_t id) const
     double from = d_published_seconds - slot_seconds() / 2;
     const bool has_copies = d_format->copies(id) > 1;
     if (const press* last = last_press())
-        from = std::max(from, has_copies && last->id == id ? last->repeats_until
+        from = std::max(from, has_copies && last->id == id ? last->press_end
                                                            : last->time + slot_seconds() / 2);
     for (const press& other : d_lamp->inherited)
-        from = std::max(from, has_copies && other.id == id ? other.repeats_until : from);
+        from = std::max(from, has_copies && other.id == id ? other.press_end : from);
     return from;
 }
 
@@ -74,15 +74,14 @@ press command_publisher::press_of(int32_t id, double start, int slot, double lea
 {
     constexpr double rate_deviations = 3;
     const symbol_clock& clock = d_lock->clock();
-    const int more = d_format->copies(id) - 1;
-    const int headers = (slot + more) / d_format->slots();
-    const double symbols =
-        (more + 0.5) * d_format->code().length() + headers * air_format::header_length;
+    const frame_shape shape = d_format->shape();
+    const double symbols = shape.span(slot, d_format->copies(id) - 1) + shape.slot / 2.0;
+    const double frame_start = start - (shape.header + slot * shape.slot) * clock.period();
     const double span = symbols * clock.period() * (1 + rate_deviations * clock.rate_deviation());
     return { { id, seconds(std::max(start, 0.0)),
                static_cast<float>(std::min(lead, most_confidence)), d_lock->snr_db(),
-               d_format->code().fingerprint(), d_lamp->number },
-             seconds(start + span) };
+               d_format->code().fingerprint(), d_lamp->number, seconds(frame_start), slot,
+               seconds(start + span) } };
 }
 
 void command_publisher::take(const segment& heard, bool confirming, bool is_from_our_lamp)

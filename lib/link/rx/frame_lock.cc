@@ -97,7 +97,7 @@ bool frame_lock::is_faint() const { return d_format->has_copies() && snr_db() < 
 
 double frame_lock::own_power() const { return swing() * swing() * d_channel.pulse().energy() / 4; }
 
-frame_place frame_lock::place() const
+frame_position frame_lock::place() const
 {
     const int slots = std::max(d_next, 0);
     const int symbols =

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "link/rx/decide/copy_sum.h"
-#include "link/rx/decide/slot_tally.h"
+#include "link/rx/slot_tally.h"
 #include "link/rx/sync/header_judge.h"
 #include "link/rx/sync/sample_history.h"
 #include "link/rx/sync/symbol_clock.h"
@@ -63,7 +63,7 @@ public:
     double own_power() const;
 
     //! Where the next segment starts.
-    frame_place place() const;
+    frame_position place() const;
     //! The sample up to which the next segment reaches.
     double next_end() const { return d_clock.after(next_count()); }
     struct reading {

@@ -1,43 +1,20 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "lamp_roster.h"
 
-#include "link/rx/decide/slot_tally.h"
-
 namespace gr::uep {
 namespace {
 
-// In symbols.
-constexpr double inverted_slack = 8;   // what is left of a header has a side lobe of the other sign
-constexpr double in_step_slack = 1.25; // a symbol overlaps those within one
-
-constexpr double rate_deviations = 4;
-constexpr double unseen_drift = 1e-4; // of the period; what a crystal may do while it is not heard
+// Symbols. What is left of a header has a side lobe of the other sign.
+constexpr double inverted_slack = 8;
 constexpr size_t most_remembered = 16;
 
 } // namespace
-
-bool frame_grid::has_header_at(double sample, double slack) const
-{
-    const double symbols = (sample - start) / period;
-    const double drift = (rate_deviations * rate_deviation + unseen_drift) * std::abs(symbols);
-    return std::abs(symbols) < slot_tally::longest_outage * frame_symbols &&
-           std::abs(std::remainder(symbols, frame_symbols)) < slack + drift;
-}
-
-bool frame_grid::has_segment_near(double sample) const
-{
-    const double symbols = (sample - start) / period + in_step_slack;
-    const double in_frame = symbols - frame_symbols * std::floor(symbols / frame_symbols);
-    return (in_frame < air_format::header_length ? std::fmod(in_frame, air_format::sync_length)
-                                                 : std::fmod(in_frame - air_format::header_length,
-                                                             slot_symbols)) < 2 * in_step_slack;
-}
 
 void known_lamp::end_copies(double time)
 {
     const auto end = [&](press& earlier) {
         if (earlier.time < time) // slots may be read again
-            earlier.repeats_until = std::min(earlier.repeats_until, time);
+            earlier.press_end = std::min(earlier.press_end, time);
     };
     std::for_each(inherited.begin(), inherited.end(), end);
     if (last)
@@ -84,8 +61,7 @@ known_lamp& lamp_roster::find_or_add(const header_sighting& header, const air_fo
     }
     if (d_lamps.size() == most_remembered)
         d_lamps.erase(spare);
-    const frame_grid grid{ header.start, header.period, 0, format.frame_length(),
-                           format.code().length() };
+    const frame_grid grid{ header.start, header.period, 0, format.shape() };
     d_lamps.push_front({ d_next_number, header.code, grid });
     d_next_number = d_next_number == INT32_MAX ? 0 : d_next_number + 1;
     return d_lamps.front();

@@ -1,29 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "frame_grid.h"
 #include "link/rx/decide/publishing_rule.h"
 #include "link/rx/sync/header_judge.h"
 
 #include <list>
 
 namespace gr::uep {
-
-//! Where one lamp's frames lie, in samples.
-struct frame_grid {
-    //! Symbols. What is left of a header, once it is taken out, may peak so far from it.
-    static constexpr double usual_slack = 3;
-
-    double start;          //!< of one of them
-    double period;         //!< of a symbol
-    double rate_deviation; //!< as a share of the period
-    int frame_symbols;
-    int slot_symbols;
-
-    //! Whether one of its headers may start within `slack` symbols of this sample.
-    bool has_header_at(double sample, double slack = usual_slack) const;
-    //! Whether a header or a slot starts so near this sample that equal symbols would add up.
-    bool has_segment_near(double sample) const;
-};
 
 //! What outlasts a lock.
 struct known_lamp {

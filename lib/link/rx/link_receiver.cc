@@ -73,6 +73,8 @@ link_status link_receiver::status() const
     }
     if (!now.lamps.empty()) {
         now.state = link_state::locked;
+        now.overdue = now.time - now.counted_until >=
+                      sender_follower::patience * air_format::longest_frame / d_input.symbol_rate();
         now.another_lamp =
             stranger != nullptr || d_lookout.sees_another(static_cast<double>(d_input.end()));
     } else if (stranger != nullptr) {

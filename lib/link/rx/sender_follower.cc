@@ -6,9 +6,7 @@
 namespace gr::uep {
 namespace {
 
-// Frames without a confirmation, after which the lock is given up. Two headers get their chance.
-constexpr double lock_patience = 2.5;
-// The same with copies. At -6 dB a confirmation takes two or three frames, and seldom six.
+// The patience with copies. At -6 dB a confirmation takes two or three frames, and seldom six.
 constexpr double patience_with_copies = 8;
 // Symbols by which the search starts early, since a header's place is known only so well.
 constexpr double search_slack = 2;
@@ -146,7 +144,7 @@ bool sender_follower::search(double to)
             return true;
         }
     }
-    if (d_lock && to - d_confirmed_until < lock_patience * format().frame_length() * period())
+    if (d_lock && to - d_confirmed_until < patience * format().frame_length() * period())
         return false;
     while (const auto seen =
                d_faint_search.next(samples(), d_confirmed_until, to + d_search.reach())) {
@@ -163,7 +161,7 @@ bool sender_follower::search(double to)
 //! Whether it lies where the lock has a header.
 bool sender_follower::is_in_place(const header_sighting& seen) const
 {
-    const frame_place place = d_lock->place();
+    const frame_position place = d_lock->place();
     return std::abs(std::remainder(seen.start - place.frame_start, place.frame_length)) < period();
 }
 
@@ -331,7 +329,7 @@ void sender_follower::read_segment()
         return heard.end() - since > (d_copies ? patience_with_copies : frames) *
                                          (format().frame_length() * heard.period);
     };
-    if (has_waited(d_confirmed_until, lock_patience) ||
+    if (has_waited(d_confirmed_until, patience) ||
         has_waited(d_guard.unsure_since(), identity_guard::patience)) {
         on(sender_event::timeout);
     } else if (ends_header) {

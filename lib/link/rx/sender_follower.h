@@ -36,6 +36,10 @@ public:
 class sender_follower
 {
 public:
+    //! Frames without a confirmation, after which the lock is given up. Two headers get their
+    //! chance.
+    static constexpr double patience = 2.5;
+
     //! What all of a receiver's followers have in common.
     struct shared {
         const std::vector<air_format>& formats;

@@ -7,7 +7,7 @@
 #include "link/lookalikes.h"
 #include "link/rx/decide/copy_sum.h"
 #include "link/rx/decide/publishing_rule.h"
-#include "link/rx/decide/slot_tally.h"
+#include "link/rx/slot_tally.h"
 
 #include <gnuradio/uep/transmitter.h>
 

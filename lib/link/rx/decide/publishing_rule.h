@@ -29,10 +29,8 @@ double gaussian_departure(double false_budget, int32_t commands);
  */
 double beam_guard_loss(double separation);
 
-//! A command, and the time until which the same word may still be a copy of it.
 struct press : received_command {
-    double repeats_until = 0; //!< seconds
-    bool is_late = false;     //!< it was found only after its slot
+    bool is_late = false; //!< it was found only after its slot
 };
 
 /*!

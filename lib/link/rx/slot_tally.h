@@ -10,7 +10,7 @@
 namespace gr::uep {
 
 //! A boundary between two segments. Times are in samples.
-struct frame_place {
+struct frame_position {
     double frame_start;
     double frame_length;
     int slots_before; //!< in this frame
@@ -39,21 +39,23 @@ public:
     //! The lock is lost or has moved, so what it read since its last confirmation is in doubt.
     void forget_unsettled() { d_read = 0; }
 
-    //! The lock is confirmed up to `place`, at `sample`. Returns the slots newly found unreadable.
-    int64_t settle(const frame_place& place, double sample)
+    //! The lock is confirmed up to `reached`, at `sample`. Returns the slots newly found
+    //! unreadable.
+    int64_t settle(const frame_position& reached, double sample)
     {
         if (sample <= d_settled_until)
             return 0;
         d_settled_until = sample;
         const int64_t read = std::exchange(d_read, 0);
-        const frame_place before = d_settled.value_or(place);
-        d_settled = place;
+        const frame_position before = d_settled.value_or(reached);
+        d_settled = reached;
         // The whole frames in between; -1 within one frame. Another codebook's may differ in
         // length.
-        const int64_t frames = std::llround(
-            (place.frame_start - before.frame_start - before.frame_length) / place.frame_length);
+        const int64_t frames =
+            std::llround((reached.frame_start - before.frame_start - before.frame_length) /
+                         reached.frame_length);
         const int64_t passed =
-            before.slots - before.slots_before + frames * place.slots + place.slots_before;
+            before.slots - before.slots_before + frames * reached.slots + reached.slots_before;
         const int64_t lost = frames >= longest_outage ? 0 : std::max<int64_t>(passed - read, 0);
         d_slots += read + lost;
         d_unreadable += lost;
@@ -61,7 +63,7 @@ public:
     }
 
 private:
-    std::optional<frame_place> d_settled;
+    std::optional<frame_position> d_settled;
     double d_settled_until = -INFINITY;
     int64_t d_read = 0; //!< since then
     uint64_t d_slots = 0;
