@@ -10,7 +10,6 @@ import pytest
 from gnuradio import uep
 from light import SAMP_RATE, SPS, commands, ids_of, receive
 from rooms import Broadcast, fading, mains, one_pole, pwm, shade, traffic, unfiltered_pwm
-from support import slow
 
 
 def switched(t):
@@ -156,7 +155,7 @@ def test_room(broadcast, case):
 
 @pytest.mark.parametrize(
     ("swings", "slots", "most_lost"),
-    [slow(6, 40_000, 0.018), (10, 2400, 0.05)],
+    [(6, 40_000, 0.018), (10, 2400, 0.05)],
     ids=["a plain change takes a larger step", "folds stay quick on less evidence"],
 )
 def test_a_lamp_that_is_being_dimmed(v2x45, swings, slots, most_lost):

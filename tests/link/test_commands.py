@@ -111,7 +111,6 @@ def test_what_is_received_has_its_value_and_can_be_sent_on():
     assert outcome(CODE, *heard) == (names, [])
 
 
-@pytest.mark.slow
 def test_the_large_example_goes_over_the_link():
     in_process("design -o code.json", SPECS / "telemetry45.yml")
     assert Path("code.json").stat().st_size < 262_144

@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from gnuradio import uep
 from rooms import Broadcast, traffic
-from support import slow
 
 IDLE_SLOTS = 16_000
 
@@ -15,7 +14,7 @@ def idle_lamp(v2x45):
     return Broadcast(v2x45, [v2x45.id_of("idle")] * IDLE_SLOTS, sps=2)
 
 
-@pytest.mark.parametrize("esn0_db", [slow(-2), 0, slow(2)])
+@pytest.mark.parametrize("esn0_db", [-2, 0, 2])
 def test_looser_budgets_are_kept_and_spent(idle_lamp, esn0_db):
     false = {
         budget: idle_lamp.hear(idle_lamp.x, esn0_db, min_confidence=0, false_budget=budget).false

@@ -151,7 +151,6 @@ def test_a_second_lamp_on_another_channel_is_not_mixed_in():
     assert followed(stereo) == (SENT, ["channel 1"], 0)
 
 
-@pytest.mark.slow
 def test_a_file_waits_for_a_slow_reader(monkeypatch):
     monkeypatch.setattr(receiving, "_MOST_BACKLOG", 10)
     backlogs, take = [], BranchSelector.take

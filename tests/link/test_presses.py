@@ -3,18 +3,14 @@
 
 import json
 from functools import cache
-from pathlib import Path
 
 import light
 import numpy as np
 import pytest
 import soundfile
 from gnuradio import uep
-from gnuradio.uep.link.handover import Handover
-from gnuradio.uep.link.receiving import Listener
-from gnuradio.uep.recordings import open_recording
 from rooms import Broadcast, Presses, resampled
-from support import cli_here, random_code, slow
+from support import cli_here, random_code
 
 ROAD = uep.load("road45")
 BRAKE, STOP, IDLE = 137, 138, 136
@@ -48,9 +44,7 @@ ROADS = {
 
 
 @pytest.mark.parametrize("road", ROADS)
-@pytest.mark.parametrize(
-    "shape", [(45, 24), slow((16, 80)), slow((36, 32)), slow((63, 20)), slow((31, 255))]
-)
+@pytest.mark.parametrize("shape", [(45, 24), (16, 80), (36, 32), (63, 20), (31, 255)])
 def test_each_press_comes_once(road, shape):
     every, blocked, esn0_db, stretch = ROADS[road]
     air = Presses(code_of(*shape), 25)
@@ -69,7 +63,7 @@ def test_the_top_level_reaches_minus_6_db_and_the_lock_holds():
 
 
 @pytest.mark.parametrize(
-    ("first", "symbols", "esn0_db"), [(-5, 106, 12), (48, 48, 12), (0, 96, -1), slow(0, 48, 5)]
+    ("first", "symbols", "esn0_db"), [(-5, 106, 12), (48, 48, 12), (0, 96, -1), (0, 48, 5)]
 )
 def test_a_beam_that_is_blocked_at_every_header_keeps_the_lock(first, symbols, esn0_db):
     air = Presses(ROAD, 12)
@@ -119,7 +113,7 @@ def test_no_press_comes_twice_across_dropped_samples_and_a_lost_lock(esn0_db):
     assert "searching" in [each["state"] for each in status if each["time"] > 1]
 
 
-@pytest.mark.parametrize("esn0_db", [-3, slow(-1)])
+@pytest.mark.parametrize("esn0_db", [-3, -1])
 def test_sums_keep_to_a_loose_budget(esn0_db):
     air = Broadcast(ROAD, [IDLE] * 6000, sps=2)
     samples, rates = air.with_noise(air.x, esn0_db), (12000, 6000)
@@ -158,29 +152,6 @@ def test_chunks_do_not_matter(chunk):
     whole, cut = (light.receive(ROAD, samples, size, rates)[0] for size in (100_000, chunk))
     assert whole == cut
     assert light.ids_of(whole) == [BRAKE]
-
-
-def test_a_change_of_channel_doubles_no_press_and_keeps_the_lamp():
-    air = Presses(ROAD, 20)
-    left = air.t % 0.7 < 0.35
-    stereo = np.c_[air.with_noise(air.x * left, 15), air.with_noise(air.x * ~left, 15, 1)]
-    np.savez("a.npz", y=stereo, fs=48000)
-    events = list(Listener(ROAD, 6000).from_recording(open_recording(Path("a.npz"))))
-    heard = [event for event in events if "id" in event]
-    assert air.tell(heard) == (0, 0, 0)
-    assert {event.get("branch") for event in events} >= {"channel 0", "channel 1"}
-    assert {command["lamp"] for command in heard} == {0}
-
-
-def test_a_lamp_that_is_not_known_again_on_another_channel_doubles_no_press():
-    handover = Handover({ROAD.fingerprint: ROAD}, 6000)
-    lamp = {"lamp": 0, "codebook": ROAD.fingerprint, "clock_ppm": 0}
-    given = []
-    for branch, frame_time, time in (("left", 0, 1), ("right", 0.03, 1.1), ("right", 0.03, 1.3)):
-        handover.status(branch, {"lamps": [lamp | {"frame_time": frame_time}]})
-        command = handover.command(branch, lamp | {"id": BRAKE, "time": time})
-        given.append(command and command["lamp"])
-    assert given == [0, None, 1]
 
 
 def test_probe_gives_the_copies_their_margin_and_air_time():

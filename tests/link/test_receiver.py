@@ -7,10 +7,10 @@ import soundfile
 from gnuradio import uep
 from light import SAMP_RATE, SPS, ids_of, is_subsequence, receive
 from scipy import signal
-from support import cli_here, messages_in, slow
+from support import cli_here, messages_in
 
 
-@pytest.mark.parametrize(("polarity", "hum", "ppm"), [(1, 100, 200), slow(-1, 120, -200)])
+@pytest.mark.parametrize(("polarity", "hum", "ppm"), [(1, 100, 200), (-1, 120, -200)])
 def test_ten_thousand_commands_through_a_hostile_wav(v2x45, polarity, hum, ppm):
     sent = light.commands(v2x45, 10_000, hum)
     samples = light.hostile(light.lamp(v2x45, sent), hum, polarity, hum, ppm)
@@ -21,7 +21,7 @@ def test_ten_thousand_commands_through_a_hostile_wav(v2x45, polarity, hum, ppm):
 
 
 @pytest.mark.parametrize("kind", ["noise", "darkness", "steady", "hum", "idle"])
-@pytest.mark.parametrize("symbols", [100_000, slow(10_000_000)])
+@pytest.mark.parametrize("symbols", [100_000, 10_000_000])
 def test_no_command_from_a_long_time_of_nothing(v2x45, kind, symbols):
     count, rng = 2 * symbols, np.random.default_rng(1)
     period = {
@@ -38,7 +38,7 @@ def test_no_command_from_a_long_time_of_nothing(v2x45, kind, symbols):
     assert ("locked" in done.stderr) == (kind == "idle")
 
 
-@pytest.mark.parametrize("fault", ["blocked", slow("shaded"), slow("glare"), "dropped", "nan"])
+@pytest.mark.parametrize("fault", ["blocked", "shaded", "glare", "dropped", "nan"])
 def test_after_a_fault_no_false_command_and_lock_within_1000_symbols(v2x45, fault):
     rng, sent = np.random.default_rng(3), light.commands(v2x45, 4000)
     lit = light.lamp(v2x45, sent)

@@ -9,7 +9,7 @@ import pytest
 import soundfile
 from gnuradio import uep
 from rooms import Broadcast, Presses, one_pole, resampled, traffic
-from support import cli_here, random_code, slow
+from support import cli_here, random_code
 
 V2X, ROAD = uep.load("v2x45"), uep.load("road45")
 DELAYS, CLOCKS = (0, 1240, 2310), (1, 1.0001, 0.985)
@@ -76,8 +76,8 @@ PATHS = {
         ((1, 8), "slow and inverted"),
         ((3, 1), "beside a PWM lamp"),
         ((9, 1, 3), "plain"),
-        slow((8, 1), "plain"),
-        slow((1.5, 1), "slow and inverted"),
+        ((8, 1), "plain"),
+        ((1.5, 1), "slow and inverted"),
     ],
 )
 def test_each_lamp_is_heard_under_its_own_number(gains, path):
@@ -172,7 +172,7 @@ def test_too_few_or_too_many_are_refused(lamps):
         uep.receiver(V2X, 48e3, 6e3, lamps=lamps)
 
 
-@pytest.mark.parametrize("delay", [3, 8, slow(14), slow(720)])
+@pytest.mark.parametrize("delay", [3, 8, 14, 720])
 def test_a_lock_whose_lamp_has_gone_reads_nothing_from_what_is_left_of_another(delay):
     loud = Presses(ROAD, 12)
     quiet = Broadcast(ROAD, [136] * len(loud.ids))

@@ -14,7 +14,7 @@ from gnuradio import blocks, gr, pdu
 from gnuradio.uep.link.devices.driver_log import _Log
 from gnuradio.uep.link.subcarrier import keep_buffer_short
 from stand_ins import hackrf, logged, sound_card
-from support import ROOT, cli, in_process, messages_in, program, refusal, slow, wait_for
+from support import ROOT, cli, in_process, messages_in, program, refusal, wait_for
 
 NAMES = ["hello", "brake", "turn_left"]
 SOUND = "--code v2x45 --samp-rate 48000 --symbol-rate 12000"
@@ -87,7 +87,6 @@ def on_air(name, options, capfd):
     return messages_in(capfd.readouterr().out)
 
 
-@pytest.mark.slow
 def test_a_hackrf_sends_every_command_before_tx_ends(capfd):
     link = "--samp-rate 2M --symbol-rate 50k --subcarrier 500k"
     radio = f"--code v2x45 {link} --freq 1.5M --gain 10"
@@ -101,13 +100,11 @@ def test_a_hackrf_sends_every_command_before_tx_ends(capfd):
     assert "soapy:driver=hackrf stopped after 1.0 s" in heard.stderr.splitlines()[-1]
 
 
-@pytest.mark.slow
 def test_a_queue_of_unknown_length_is_waited_for(capfd):
     cli(f"tx {SOUND} {command_list()} --to soapy:driver=uep_loopback,file=a.cf32,queue=1.5")
     assert on_air("a.cf32", SOUND, capfd) == NAMES
 
 
-@pytest.mark.slow
 def test_a_card_with_four_channels_and_one_rate_keeps_the_symbol_rate(capfd):
     card = sound_card(channels=4)
     link = "--code v2x45 --samp-rate 44100 --symbol-rate 12k"
@@ -122,7 +119,6 @@ def test_piped_commands_get_a_short_ring():
     assert logged()["ring"] == "2880"
 
 
-@pytest.mark.slow
 def test_a_cards_channels_are_heard_apart(v2x45):
     """On the first two, the light has opposite signs, so that their mean is nothing."""
     brake, stop = (light.lamp(v2x45, [v2x45.id_of(n)], 16)[::2] - 0.5 for n in ("brake", "stop"))
@@ -144,7 +140,7 @@ def test_an_unplugged_card_is_an_error(line):
 @pytest.mark.parametrize(
     ("fault", "options", "cause"),
     [
-        slow("start=throw", "", "did not start: Unable to create buffer!"),
+        ("start=throw", "", "did not start: Unable to create buffer!"),
         ("unplug=0.1", "", "stopped after .* STREAM_ERROR"),
         ("like=pluto", "--freq 1.5M", "--freq 1.5M is not within 70M to 6G"),
         ("like=pluto", "--freq 100M", "did not take --freq 100M, and is on 2.45G"),

@@ -13,7 +13,7 @@ from gnuradio.uep.link import probe as probing
 from gnuradio.uep.link.conditions import distinct_lamps
 from gnuradio.uep.link.probe import search
 from gnuradio.uep.link.probe.search import Search
-from support import cli_here, in_process, messages_in, random_code, slow
+from support import cli_here, in_process, messages_in, random_code
 
 CODE = uep.load("v2x45")
 NAMES = ["turn_left", "brake", "stop"]
@@ -108,8 +108,7 @@ def test_lamps_that_round_alike_are_named_once():
     assert distinct_lamps([*lamps, {"frequency": 7, "amplitude": 1e-6}]) == lamps[:2]
 
 
-@pytest.mark.parametrize(("level", "weak", "enough"), [slow(0, 5.0, 6.5), (5, 2.0, 3.5)])
-@pytest.mark.slow
+@pytest.mark.parametrize(("level", "weak", "enough"), [(0, 5.0, 6.5), (5, 2.0, 3.5)])
 def test_a_margin_is_positive_just_where_its_promise_holds(level, weak, enough):
     code = uep.load("targets45")
     own = code.levels[level]
@@ -126,7 +125,6 @@ def test_a_margin_is_positive_just_where_its_promise_holds(level, weak, enough):
         assert (margin > 0) == (lost <= 1e-3) == (esn0_db == enough)
 
 
-@pytest.mark.slow
 def test_a_late_inverted_lamp_with_a_slow_clock_beside_another(probe):
     x = np.r_[np.zeros(100_000), -lamp(8 * 1.004)]
     x = light.noisy(x + 3 * np.sin(2 * np.pi * 1300 / 48000 * np.arange(len(x))), 0, 12)
@@ -278,8 +276,7 @@ def test_the_advice_fits_what_the_input_holds(unfound, samples, options, advice)
     assert re.search(advice, unfound(samples, options)["advice"][-1])
 
 
-@pytest.mark.parametrize("right", [1, slow(0.5)])
-@pytest.mark.slow
+@pytest.mark.parametrize("right", [1, 0.5])
 def test_raw_stereo_is_not_taken_for_half_the_symbol_rate(right):
     x = lamp(8) - 0.5
     stereo = np.c_[x, right * x] + np.random.default_rng(0).normal(0, 0.02, (len(x), 2))
