@@ -2,32 +2,27 @@
 #include "air_format.h"
 
 #include "core/bits.h"
-#include "core/random.h"
 #include "core/require.h"
 #include "filler.h"
+#include "format1/copy_rule.h"
+#include "format1/plain_slots.h"
 
 namespace gr::uep {
-
-limb air_format::link_id(uint64_t fingerprint, int32_t idle)
-{
-    constexpr std::array<limb, 6> balanced{ 0b0011, 0b0101, 0b0110, 0b1001, 0b1010, 0b1100 };
-    uint64_t hash = mix(mix(fingerprint, idle), version);
-    limb id = 0;
-    for (int digit = 0; digit < id_length / 4; ++digit, hash /= 6)
-        id = id << 4 | balanced[hash % 6];
-    return id;
-}
-
-bool air_format::is_same_id(limb heard, limb id) { return popcount(heard ^ id) <= 6; }
 
 air_format::air_format(codebook::sptr code)
     : d_code(require_code(std::move(code))),
       d_slot_code(d_code->find("idle") ? d_code : with_filler(*d_code)),
       d_idle(idle_of(*d_code)),
-      d_id(link_id(d_code->fingerprint(), d_idle))
+      d_shape(format1::shape_for(d_code->length())),
+      d_header(std::make_shared<format1::link_id_header>(d_code->fingerprint(), d_idle)),
+      d_map(std::make_shared<format1::plain_slots>(d_code->length()))
 {
-    unpack(&sync_word, sync_length, d_header.data());
-    unpack(&d_id, id_length, d_header.data() + sync_length);
+}
+
+std::unique_ptr<decision_rule> air_format::make_rule(command_publisher& out,
+                                                     bool is_only_codebook) const
+{
+    return format1::make_rule(*this, out, is_only_codebook);
 }
 
 bool air_format::filler_weakens() const

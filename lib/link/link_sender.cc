@@ -63,15 +63,15 @@ bool link_sender::next_symbol(size_t sample, std::vector<slot_start>& started)
             const int32_t id = next_word();
             if (id != d_format.idle() && d_on_air.sent == 1)
                 started.push_back({ sample, id });
-            d_symbols.resize(d_format.code().length());
-            unpack(d_format.slot_code()->word_of(id), d_format.code().length(), d_symbols.data());
+            d_symbols.resize(d_format.shape().slot);
+            d_format.map().write(d_format.slot_code()->word_of(id), d_symbols.data());
             --d_slots_left;
         } else {
             const bool is_done = d_lead_in <= 1 && waiting() == 0 && d_on_air.left == 0;
             if (d_tail && is_done && d_quiet_frames++ >= *d_tail)
                 return false;
             d_lead_in = std::max(d_lead_in - 1, 0);
-            d_symbols.assign(d_format.header().begin(), d_format.header().end());
+            d_symbols = d_format.header().symbols();
             d_slots_left = d_format.slots();
         }
         d_next_symbol = 0;

@@ -63,9 +63,9 @@ private:
     std::optional<int> d_tail;
     int d_quiet_frames = 0;
     int d_slots_left = 0;
-    std::vector<uint8_t> d_symbols; //!< the header or the word on the air
+    std::vector<double> d_symbols; //!< the header or the word on the air
     size_t d_next_symbol = 0;
-    uint8_t d_symbol = 0;
+    double d_symbol = 0;
     double d_samples_left = 0; //!< of the current symbol
 };
 

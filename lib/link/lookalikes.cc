@@ -35,10 +35,10 @@ lookalike_finder::lookalike_finder(const air_format& format)
     const word idle = word_of(*d_code, d_idle);
     word window = idle;
     for (int at = 0; at < format.frame_length(); ++at) {
-        const int payload = at - air_format::header_length;
+        const int payload = at - format.shape().header;
         const int place = payload < 0 ? -1 : payload % n;
-        window =
-            shifted_in(window, n, place < 0 ? format.header()[at] != 0 : bit(idle, n - 1 - place));
+        window = shifted_in(
+            window, n, place < 0 ? format.header().symbols()[at] != 0 : bit(idle, n - 1 - place));
         if (place != n - 1)
             d_shifted.push_back(window);
     }

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/rx/decide/copy_sum.h"
-#include "link/rx/slot_tally.h"
-#include "link/rx/sync/header_judge.h"
+#include "link/air_format.h"
+#include "link/rx/decide/evidence.h"
+#include "link/rx/estimate/segment_model.h"
 #include "link/rx/sync/sample_history.h"
 #include "link/rx/sync/symbol_clock.h"
+#include "slot_tally.h"
 
 namespace gr::uep {
 
@@ -17,18 +18,39 @@ struct segment {
     double start;  //!< in samples
     double period; //!< likewise
     int count;
-    int slot;          //!< its number in the frame, if it is one
-    double wander;     //!< what symbol_clock::correct gave; 0 unless it is trusted
-    double rival_lead; //!< of a link id only: by how many nats another is likelier, or 0
+    int slot;      //!< its number in the frame, if it is one
+    double wander; //!< what symbol_clock::correct gave; 0 unless the clock learnt from it
     segment_evidence evidence;
-    slot_decision decision;  //!< of a slot only
-    symbol_ratios id_ratios; //!< of a link id only, and only if the codebook has copies
-    bool is_trusted;         //!< worth learning from, and taking out of other lamps' light
-    symbol_values x;         //!< the symbols that it is taken to hold, for both
-    symbol_values light;     //!< our lamp's share of each symbol, in the input's units
+    channel_estimate::lesson lesson;
+    symbol_values x;                       //!< the symbols that it is taken to hold
+    symbol_values light;                   //!< our lamp's share of each, in the input's units
     std::array<float, max_length> symbols; //!< dark is 0 and lit 1; filled only if asked for
 
     double end() const { return start + count * period; }
+    //! Worth learning from, and taking out of other lamps' light.
+    bool is_trusted() const { return lesson != channel_estimate::lesson::none; }
+};
+
+class frame_lock;
+
+//! Says which symbols a segment held. The lock knows no words, so it asks one of these.
+class segment_reader
+{
+public:
+    struct hearing {
+        const frame_lock& lock; //!< which stands at the segment's start
+        const segment_model& model;
+        const double* y;
+        //! Of another lamp that starts a segment here too, or 0. The two may hold one word.
+        double coinciding_swing;
+    };
+
+    virtual ~segment_reader() = default;
+    /*!
+     * Fills in the evidence, the lesson and, for a slot, the symbols. The segment's kind and time
+     * are given, and so are a header's symbols. Returns what speaks for the symbols.
+     */
+    virtual segment_evidence read(const hearing& heard, segment& out) = 0;
 };
 
 /*!
@@ -38,10 +60,6 @@ struct segment {
  * so a lock outlives damaged headers. Timing recovery is not GNU Radio's Symbol Sync for that
  * reason: a block upstream would have to steer by single symbols, of which one in six is wrong at
  * SNRs where the code still works.
- *
- * With copies the lock must hold where most single slots are misread. There it learns from the word
- * that the last slots agree on, and from every segment but those that are plainly dark: to pick the
- * ones that fit well would be to learn the noise.
  */
 class frame_lock
 {
@@ -53,52 +71,44 @@ public:
                double nominal_period);
 
     const symbol_clock& clock() const { return d_clock; }
-    const std::array<double, air_format::header_length>& header() const { return d_header; }
+    const channel_estimate& channel() const { return d_channel; }
+    const std::vector<double>& header() const { return d_format->header().symbols(); }
     double swing() const { return d_polarity * d_channel.gain(); }
-    double isi() const { return d_channel.pulse().isi(); }
     double snr_db() const;
-    //! Whether only the copies keep the lock.
-    bool is_faint() const;
     //! The variance of our own light, if it is lit half the time.
     double own_power() const;
+    //! The start of the last trusted segment, in samples.
+    double trusted_at() const { return d_trusted_at; }
 
     //! Where the next segment starts.
-    frame_position place() const;
+    frame_position position() const;
     //! The sample up to which the next segment reaches.
     double next_end() const { return d_clock.after(next_count()); }
+
     struct reading {
         bool with_symbols = false;
-        copy_sum* sum = nullptr; //!< if the codebook has copies
-        //! Of another lamp that starts a segment here too, or 0. The two may hold one word, so the
-        //! trackers learn nothing from such a slot.
-        double swing_in_step = 0;
+        double coinciding_swing =
+            0; //!< as a hearing's; the trackers learn nothing from such a slot
     };
     void
-    read(const sample_history& samples, word_detector& detector, const reading& how, segment& out);
-    //! The slots before the first header, in order, from the last one that is not trusted.
-    std::vector<segment> look_back(const sample_history& samples, word_detector& detector) const;
+    read(const sample_history& samples, segment_reader& reader, const reading& how, segment& out);
+    //! The slots before the first header, the latest first, as far as one that is not trusted.
+    std::vector<segment> look_back(const sample_history& samples, segment_reader& reader) const;
 
 private:
     channel_estimate first_estimate(const sample_history& samples, int frames);
     int next_count() const;
-    void discount_echo(const reading& how, segment_evidence& evidence) const;
-    bool is_worth_learning(const segment_evidence& evidence) const;
-    void weigh_rival(const segment_model& model, segment& out) const;
     void hear(const sample_history& samples, int count, int frames = 1);
-    void take(const segment_model& model,
-              const segment_evidence& evidence,
-              const reading& how,
-              segment& out);
+    void learn(segment_reader& reader, const reading& how, segment& out);
 
     const air_format* d_format;
     int d_polarity;
     symbol_clock d_clock;
-    std::array<double, air_format::header_length> d_header{};
     std::array<double, 2 * static_cast<size_t>(max_length)> d_halves{};
     symbol_values d_y{};
     channel_estimate d_channel;
-    double d_trusted_at; //!< the start of the last trusted segment
-    int d_next = 0;      //!< a slot's number in its frame; -2 and -1 are the header's halves
+    double d_trusted_at;
+    int d_next = 0; //!< a slot's number in its frame; -2 and -1 are the header's two parts
 };
 
 } // namespace gr::uep

@@ -35,7 +35,7 @@ std::vector<air_format> distinct_formats(const std::vector<codebook::sptr>& code
         air_format format(code);
         const auto twin =
             std::find_if(formats.begin(), formats.end(), [&](const air_format& other) {
-                return other.id() == format.id() ||
+                return other.header().id() == format.header().id() ||
                        other.code().fingerprint() == code->fingerprint();
             });
         if (twin == formats.end())
@@ -53,22 +53,23 @@ std::vector<acquaintance> acquaintances_of(const std::vector<air_format>& format
     std::vector<acquaintance> known;
     known.reserve(preset_marks.size() + formats.size());
     for (const auto& [name, fingerprint, idle] : preset_marks)
-        known.push_back({ air_format::link_id(fingerprint, idle), fingerprint, name });
+        known.push_back({ formats[0].header().id_of(fingerprint, idle), fingerprint, name });
     for (const air_format& format : formats) {
         const codebook& code = format.code();
-        if (format.has_copies())
+        if (code.most_copies() > 1)
             continue; // it has just one kind
         const uint64_t other =
             code.covers_meanings() ? hash_of_words(code) : hash_of_meanings(code);
-        known.push_back({ air_format::link_id(other, format.idle()), other, nullptr });
+        known.push_back({ format.header().id_of(other, format.idle()), other, nullptr });
     }
     return known;
 }
 
-const acquaintance* recognise(const std::vector<acquaintance>& known, limb heard)
+const acquaintance*
+recognise(const std::vector<acquaintance>& known, const header_codec& header, limb heard)
 {
     const auto found = std::find_if(known.begin(), known.end(), [&](const acquaintance& each) {
-        return air_format::is_same_id(heard, each.link_id);
+        return header.is_same_id(heard, each.link_id);
     });
     return found == known.end() ? nullptr : &*found;
 }

@@ -23,6 +23,7 @@ struct acquaintance {
 std::vector<acquaintance> acquaintances_of(const std::vector<air_format>& formats);
 
 //! The one that a link id, as it was heard, belongs to; null if none.
-const acquaintance* recognise(const std::vector<acquaintance>& known, limb heard);
+const acquaintance*
+recognise(const std::vector<acquaintance>& known, const header_codec& header, limb heard);
 
 } // namespace gr::uep

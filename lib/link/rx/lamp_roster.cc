@@ -1,6 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "lamp_roster.h"
 
+#include <algorithm>
+#include <cmath>
+
 namespace gr::uep {
 namespace {
 
@@ -25,7 +28,7 @@ bool lamp_roster::has_room() const
 {
     const auto is_followed = [](const known_lamp& lamp) { return lamp.is_followed; };
     return static_cast<size_t>(std::count_if(d_lamps.begin(), d_lamps.end(), is_followed)) <
-           d_places;
+           d_followers;
 }
 
 bool lamp_roster::is_taken(const header_sighting& seen, const known_lamp* own) const
@@ -38,7 +41,7 @@ bool lamp_roster::is_taken(const header_sighting& seen, const known_lamp* own) c
     });
 }
 
-double lamp_roster::swing_in_step(double sample, const known_lamp* own) const
+double lamp_roster::coinciding_swing(double sample, const known_lamp* own) const
 {
     double most = 0;
     for (const known_lamp& lamp : d_lamps)
@@ -72,7 +75,7 @@ known_lamp& lamp_roster::follow(const header_sighting& header, const air_format&
     known_lamp& found = find_or_add(header, format);
     found.is_followed = true;
     found.inherited.clear();
-    const double header_end = header.start + air_format::header_length * header.period;
+    const double header_end = header.start + format.shape().header * header.period;
     for (const known_lamp& other : d_lamps)
         if (&other != &found && other.code == header.code && other.last &&
             (!other.is_followed || other.heard_until < header_end))

@@ -2,12 +2,17 @@
 #pragma once
 
 #include "frame_grid.h"
-#include "link/rx/decide/publishing_rule.h"
-#include "link/rx/sync/header_judge.h"
+#include "link/air_format.h"
+
+#include <gnuradio/uep/link_events.h>
 
 #include <list>
 
 namespace gr::uep {
+
+struct press : received_command {
+    bool is_late = false; //!< it was found only after its slot
+};
 
 //! What outlasts a lock.
 struct known_lamp {
@@ -33,14 +38,13 @@ struct known_lamp {
 class lamp_roster
 {
 public:
-    //! `places` is the most lamps that can be followed at once.
-    explicit lamp_roster(size_t places) : d_places(places) {}
+    explicit lamp_roster(size_t followers) : d_followers(followers) {}
 
     bool has_room() const;
     //! Whether a lamp that is followed, other than `own`, accounts for this header.
     bool is_taken(const header_sighting& seen, const known_lamp* own = nullptr) const;
     //! That of the strongest such lamp that starts a segment there too; 0 if none does.
-    double swing_in_step(double sample, const known_lamp* own) const;
+    double coinciding_swing(double sample, const known_lamp* own) const;
 
     //! The lamp that this header is from. It is kept at least until `is_followed` is cleared.
     known_lamp& follow(const header_sighting& header, const air_format& format);
@@ -48,7 +52,7 @@ public:
 private:
     known_lamp& find_or_add(const header_sighting& header, const air_format& format);
 
-    size_t d_places;
+    size_t d_followers;
     std::list<known_lamp> d_lamps; //!< the last to be found first
     int32_t d_next_number = 0;
 };

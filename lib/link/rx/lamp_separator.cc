@@ -1,23 +1,91 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "lamp_separator.h"
 
+#include "link/rx/interference/light_model.h"
+
 namespace gr::uep {
+namespace {
 
-lamp_separator::lamp_separator(receiver_input& input, size_t places)
-    : d_input(input), d_lamps(places > 1 ? places : 0, { input.cleaned(), input.cleaned(), {} })
+//! The follower reads the cleaned input itself, and the canceller gets its lamp symbol by symbol.
+class lone_lamp final : public lamp_separator
 {
-}
+public:
+    explicit lone_lamp(receiver_input& input) : lamp_separator(input) {}
 
-const sample_history& lamp_separator::view(size_t place) const
+    const sample_history& view(size_t /*follower*/) const override { return d_input.cleaned(); }
+    void catch_up() override {}
+    void clean_again(double from) override { d_input.clean_again(from); }
+    void begin(size_t /*follower*/, const frame_lock& /*lock*/) override { d_has_lock = true; }
+    void end(size_t /*follower*/) override { d_has_lock = false; }
+
+    void take_out(size_t /*follower*/, const reading& read) override
+    {
+        const segment& heard = read.heard;
+        d_input.explain({ heard.light.data(), heard.count, heard.start, heard.period,
+                          read.lock.own_power(), read.is_sure });
+    }
+
+    void explain() override
+    {
+        if (!d_has_lock)
+            d_input.explain_nothing();
+    }
+
+private:
+    double explained_part(double header_end) const override { return header_end; }
+
+    bool d_has_lock = false;
+};
+
+/*!
+ * Successive interference cancellation (Verdu, "Multiuser Detection", chapter 7). Each lamp's light
+ * is rebuilt sample by sample, and taken out of the other followers' views.
+ */
+class several_lamps final : public lamp_separator
 {
-    return d_lamps.empty() ? d_input.cleaned() : d_lamps[place].view;
-}
+public:
+    several_lamps(receiver_input& input, size_t followers)
+        : lamp_separator(input), d_lamps(followers, { input.cleaned(), input.cleaned(), {} })
+    {
+    }
 
-void lamp_separator::redo_from(int64_t from)
+    const sample_history& view(size_t follower) const override { return d_lamps[follower].view; }
+    void catch_up() override { redo_from(INT64_MAX); }
+    void clean_again(double from) override
+    {
+        d_input.clean_again(from);
+        redo_from(static_cast<int64_t>(from));
+    }
+    void begin(size_t follower, const frame_lock& lock) override;
+    void end(size_t follower) override { d_lamps[follower].model.reset(); }
+    void take_out(size_t follower, const reading& read) override;
+    void explain() override;
+
+private:
+    struct lamp {
+        sample_history view;
+        sample_history light;
+        std::optional<light_model> model; //!< while it has a lock
+        double swing = 0;                 //!< of its last segments that stood alone
+        double power = 0;
+        int64_t read_until = 0;
+    };
+
+    //! A weaker lamp may not have been read so far.
+    double explained_part(double header_end) const override
+    {
+        return std::min(header_end, static_cast<double>(d_input.canceller().explained_until()));
+    }
+    void redo_from(int64_t from);
+    void set_light(size_t follower, const sample_span& light);
+
+    std::vector<lamp> d_lamps;
+    std::vector<float> d_scratch;
+};
+
+void several_lamps::redo_from(int64_t from)
 {
     const sample_history& cleaned = d_input.cleaned();
-    if (d_lamps.empty())
-        return;
     const int64_t known = d_lamps[0].view.end();
     const int64_t added = cleaned.end() - known;
     from = std::clamp(from, std::min(cleaned.begin(), known), known);
@@ -33,26 +101,9 @@ void lamp_separator::redo_from(int64_t from)
                                each.view.at(from), std::minus());
 }
 
-void lamp_separator::clean_again(double from)
+void several_lamps::set_light(size_t follower, const sample_span& light)
 {
-    d_input.clean_again(from);
-    redo_from(static_cast<int64_t>(from));
-}
-
-bool lamp_separator::drop_own_echoes(double header_start, double header_end, double redo_from)
-{
-    interference_canceller& canceller = d_input.canceller();
-    if (!d_lamps.empty()) // a weaker lamp may not have been read so far
-        header_end = std::min(header_end, static_cast<double>(canceller.explained_until()));
-    const bool dropped = canceller.drop_own_echoes(header_start, header_end);
-    if (dropped)
-        clean_again(redo_from);
-    return dropped;
-}
-
-void lamp_separator::set_light(size_t place, const sample_span& light)
-{
-    lamp& own = d_lamps[place];
+    lamp& own = d_lamps[follower];
     own.read_until = light.end();
     const int64_t first = std::max(light.first, own.light.begin());
     const int64_t count = std::min(light.end(), own.light.end()) - first;
@@ -68,58 +119,38 @@ void lamp_separator::set_light(size_t place, const sample_span& light)
     std::copy_n(now, count, before);
 }
 
-void lamp_separator::begin(size_t place, const frame_lock& lock)
+void several_lamps::begin(size_t follower, const frame_lock& lock)
 {
-    d_has_lock = true;
-    if (d_lamps.empty())
-        return;
-    lamp& own = d_lamps[place];
+    lamp& own = d_lamps[follower];
     own.swing = lock.swing();
     own.power = lock.own_power();
-    constexpr int count = air_format::header_length;
+    const auto count = static_cast<int>(lock.header().size());
     const keyed_light header{ lock.header().data(), count, lock.clock().after(-count),
                               lock.clock().period(), own.swing };
-    set_light(place, own.model.emplace(d_input.period()).rebuild(header, &own.view));
+    set_light(follower, own.model.emplace(d_input.period()).rebuild(header, &own.view));
 }
 
-void lamp_separator::end(size_t place)
-{
-    d_has_lock = false;
-    if (!d_lamps.empty())
-        d_lamps[place].model.reset();
-}
-
-void lamp_separator::take_out(size_t place, const reading& read)
+void several_lamps::take_out(size_t follower, const reading& read)
 {
     const segment& heard = read.heard;
-    if (d_lamps.empty()) {
-        d_input.explain({ heard.light.data(), heard.count, heard.start, heard.period,
-                          read.lock.own_power(), read.is_sure });
-        return;
-    }
-    lamp& own = d_lamps[place];
+    lamp& own = d_lamps[follower];
     own.power = read.lock.own_power();
-    // Two lamps that send one word in step look like one that has grown, so then neither's gain
+    // Two lamps that send one word at once look like one that has grown, so then neither's gain
     // nor its shape may be taken from the light.
     const segment_fit& fit = heard.evidence.fit;
-    const bool stands_alone = heard.is_trusted && !read.is_in_step;
+    const bool stands_alone = heard.is_trusted() && !read.coincides;
     if (stands_alone)
         own.swing = (own.swing + std::copysign(fit.own_gain, own.swing)) / 2;
     const double swing = stands_alone ? std::copysign(fit.gain, own.swing) : own.swing;
     const symbol_clock& clock = read.lock.clock();
     const keyed_light sent{ heard.x.data(), heard.count, clock.after(-heard.count), clock.period(),
-                            heard.is_trusted ? swing : 0 };
+                            heard.is_trusted() ? swing : 0 };
     if (own.model)
-        set_light(place, own.model->rebuild(sent, stands_alone ? &own.view : nullptr));
+        set_light(follower, own.model->rebuild(sent, stands_alone ? &own.view : nullptr));
 }
 
-void lamp_separator::explain()
+void several_lamps::explain()
 {
-    if (d_lamps.empty()) {
-        if (!d_has_lock)
-            d_input.explain_nothing();
-        return;
-    }
     int64_t until = d_input.end();
     double least_power = INFINITY;
     for (const lamp& each : d_lamps) {
@@ -134,6 +165,24 @@ void lamp_separator::explain()
         std::transform(d_scratch.begin(), d_scratch.end(), each.light.at(first), d_scratch.begin(),
                        std::plus());
     d_input.explain(d_scratch, std::isfinite(least_power) ? least_power : 0);
+}
+
+} // namespace
+
+std::unique_ptr<lamp_separator> lamp_separator::make(receiver_input& input, size_t followers)
+{
+    if (followers == 1)
+        return std::make_unique<lone_lamp>(input);
+    return std::make_unique<several_lamps>(input, followers);
+}
+
+bool lamp_separator::drop_phantoms(double header_start, double header_end, double redo_from)
+{
+    const bool dropped =
+        d_input.canceller().drop_phantoms(header_start, explained_part(header_end));
+    if (dropped)
+        clean_again(redo_from);
+    return dropped;
 }
 
 } // namespace gr::uep

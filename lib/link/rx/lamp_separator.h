@@ -2,61 +2,51 @@
 #pragma once
 
 #include "frame_lock.h"
-#include "link/rx/interference/light_model.h"
 #include "receiver_input.h"
 
 namespace gr::uep {
 
 /*!
- * Gives each lamp's follower the input less the other lamps' light, as far as they have been read:
- * successive interference cancellation (Verdu, "Multiuser Detection", chapter 7). It also tells the
- * canceller what light is theirs. With one place it costs nothing.
+ * Keeps each lamp's light from those that it would mislead: the followers of the other lamps, and
+ * the canceller, which must not learn it as an interferer. Followers are numbered from 0.
  */
 class lamp_separator
 {
 public:
-    lamp_separator(receiver_input& input, size_t places);
+    //! With one follower there is nothing to separate but the canceller's input, which is quicker.
+    static std::unique_ptr<lamp_separator> make(receiver_input& input, size_t followers);
+    virtual ~lamp_separator() = default;
 
-    const sample_history& view(size_t place) const;
+    //! The input less the interferers, and less the other followers' lamps as far as they are read.
+    virtual const sample_history& view(size_t follower) const = 0;
 
     //! Takes in what the input has cleaned since the last call.
-    void catch_up() { redo_from(INT64_MAX); }
-    //! For when the canceller's lamps have changed.
-    void clean_again(double from);
+    virtual void catch_up() = 0;
+    //! For when the interferers have changed.
+    virtual void clean_again(double from) = 0;
     //! As the canceller's, but it then cleans again from `redo_from`.
-    bool drop_own_echoes(double header_start, double header_end, double redo_from);
+    bool drop_phantoms(double header_start, double header_end, double redo_from);
 
     //! A new lock has read its header.
-    void begin(size_t place, const frame_lock& lock);
+    virtual void begin(size_t follower, const frame_lock& lock) = 0;
     struct reading {
         const segment& heard;
         const frame_lock& lock;
-        bool is_sure;    //!< of the lock
-        bool is_in_step; //!< with a segment of another lamp
+        bool is_sure;   //!< of the lock
+        bool coincides; //!< with a segment of another lamp
     };
-    void take_out(size_t place, const reading& read);
+    virtual void take_out(size_t follower, const reading& read) = 0;
     //! The lock has ended.
-    void end(size_t place);
+    virtual void end(size_t follower) = 0;
     //! Gives the canceller all that every lock has read.
-    void explain();
+    virtual void explain() = 0;
 
-private:
-    struct lamp {
-        sample_history view;
-        sample_history light;
-        std::optional<light_model> model; //!< while it has a lock
-        double swing = 0;                 //!< of its last segments that stood alone
-        double power = 0;
-        int64_t read_until = 0;
-    };
-
-    void redo_from(int64_t from);
-    void set_light(size_t place, const sample_span& light);
+protected:
+    explicit lamp_separator(receiver_input& input) : d_input(input) {}
+    //! How much of a header that ends there the canceller has been given.
+    virtual double explained_part(double header_end) const = 0;
 
     receiver_input& d_input;
-    std::vector<lamp> d_lamps; //!< empty if there is one place
-    bool d_has_lock = false;   //!< in that case
-    std::vector<float> d_scratch;
 };
 
 } // namespace gr::uep

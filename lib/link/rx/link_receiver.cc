@@ -12,13 +12,6 @@ namespace {
 // fewer would cost time, and more would delay the lock.
 constexpr int search_step = 128;
 
-int frames_for_faint_lamps(const std::vector<air_format>& formats)
-{
-    const bool any =
-        std::any_of(formats.begin(), formats.end(), std::mem_fn(&air_format::has_copies));
-    return any ? faint_search::most_frames : 0;
-}
-
 } // namespace
 
 link_receiver::link_receiver(const std::vector<codebook::sptr>& codes,
@@ -27,59 +20,64 @@ link_receiver::link_receiver(const std::vector<codebook::sptr>& codes,
                              bool look_back,
                              int lamps)
     : d_formats(distinct_formats(codes)),
-      d_input(samp_rate, symbol_rate, frames_for_faint_lamps(d_formats)),
-      d_separator(d_input, require_range("the number of lamps", lamps, 1, max_lamps)),
+      d_input(samp_rate, symbol_rate, d_formats[0].shape(), faint_search::frames_needed(d_formats)),
+      d_separator(
+          lamp_separator::make(d_input, require_range("the number of lamps", lamps, 1, max_lamps))),
       d_roster(lamps),
       d_lookout(d_formats, d_input.period())
 {
-    const sender_follower::shared scene{ d_formats, d_input, d_separator, d_roster, *this };
-    for (int place = 0; place < lamps; ++place)
-        d_order.push_back(&d_senders.emplace_back(scene, place, look_back));
+    const lamp_follower::shared scene{ d_formats, d_input, *d_separator, d_roster, *this };
+    for (int number = 0; number < lamps; ++number)
+        d_order.push_back(&d_followers.emplace_back(scene, number, look_back));
 }
 
 void link_receiver::set_min_confidence(float nats)
 {
-    for (sender_follower& sender : d_senders)
-        sender.rule().set_min_confidence(nats);
+    for (lamp_follower& follower : d_followers)
+        for (const auto& rule : follower.rules())
+            rule->set_min_confidence(nats);
 }
 
 void link_receiver::set_budget(double false_commands_an_idle_slot)
 {
-    for (sender_follower& sender : d_senders)
-        sender.rule().set_budget(false_commands_an_idle_slot);
+    for (lamp_follower& follower : d_followers)
+        for (const auto& rule : follower.rules())
+            rule->set_budget(false_commands_an_idle_slot);
 }
 
 uint64_t link_receiver::rejected() const
 {
     uint64_t total = 0;
-    for (const sender_follower& sender : d_senders)
-        total += sender.rule().rejected();
+    for (const lamp_follower& follower : d_followers)
+        for (const auto& rule : follower.rules())
+            total += rule->rejected();
     return total;
 }
 
 bool link_receiver::is_locked() const
 {
-    return std::any_of(d_senders.begin(), d_senders.end(),
-                       std::mem_fn(&sender_follower::is_locked));
+    return std::any_of(d_followers.begin(), d_followers.end(),
+                       std::mem_fn(&lamp_follower::is_locked));
 }
 
 link_status link_receiver::status() const
 {
     link_status now = d_input.status();
-    const sender_follower* stranger = nullptr;
-    for (const sender_follower& sender : d_senders) {
-        sender.add_to(now);
-        stranger = sender.state() == sender_state::mismatch ? &sender : stranger;
+    const lamp_follower* stranger = nullptr;
+    for (const lamp_follower& follower : d_followers) {
+        follower.add_to(now);
+        stranger = follower.state() == lamp_state::mismatch ? &follower : stranger;
     }
     if (!now.lamps.empty()) {
         now.state = link_state::locked;
         now.overdue = now.time - now.counted_until >=
-                      sender_follower::patience * air_format::longest_frame / d_input.symbol_rate();
+                      lock_patience * d_formats[0].shape().longest / d_input.symbol_rate();
         now.another_lamp =
             stranger != nullptr || d_lookout.sees_another(static_cast<double>(d_input.end()));
     } else if (stranger != nullptr) {
         now.state = link_state::mismatch;
-        if (const acquaintance* known = recognise(d_acquaintances, stranger->foreign_id())) {
+        if (const acquaintance* known =
+                recognise(d_acquaintances, d_formats[0].header(), stranger->foreign_id())) {
             now.codebook = known->fingerprint;
             now.preset = known->preset;
         }
@@ -95,11 +93,11 @@ void link_receiver::report()
     d_events->emplace_back(status());
 }
 
-void link_receiver::note_move(const sender_move& move)
+void link_receiver::note_move(const lamp_move& move)
 {
-    if (move.to == sender_state::mismatch && d_acquaintances.empty())
+    if (move.to == lamp_state::mismatch && d_acquaintances.empty())
         d_acquaintances = acquaintances_of(d_formats);
-    if (move.on == sender_event::own_header)
+    if (move.on == lamp_event::own_header)
         d_lookout.restart(static_cast<double>(d_input.end()));
     if (d_traces.moves != nullptr)
         d_traces.moves->push_back(move);
@@ -124,8 +122,8 @@ void link_receiver::finish(std::vector<link_event>& events, const link_traces& t
     d_events = &events;
     d_traces = traces;
     take_turn(true);
-    for (sender_follower* sender : d_order)
-        sender->finish();
+    for (lamp_follower* follower : d_order)
+        follower->finish();
     if (!is_locked())
         report();
 }
@@ -135,10 +133,10 @@ void link_receiver::follow(double until, bool at_end)
     std::stable_sort(d_order.begin(), d_order.end(), [](const auto* a, const auto* b) {
         return a->precedence() > b->precedence();
     });
-    for (sender_follower* sender : d_order) {
-        sender->trace_symbols(sender == d_order[0] ? d_traces.symbols : nullptr);
-        sender->follow(until);
-        if (const frame_lock* lock = sender->lock(); lock != nullptr && !at_end)
+    for (lamp_follower* follower : d_order) {
+        follower->trace_symbols(follower == d_order[0] ? d_traces.symbols : nullptr);
+        follower->follow(until);
+        if (const frame_lock* lock = follower->lock(); lock != nullptr && !at_end)
             until = std::min(until, lock->clock().start());
     }
 }
@@ -150,22 +148,22 @@ void link_receiver::take_turn(bool at_end)
     // The clock may put the end of a stream's last word a little past its last sample.
     const double until = at_end ? now + period : now;
     d_input.clean(d_traces.samples);
-    d_separator.catch_up();
+    d_separator->catch_up();
     follow(until, at_end);
-    d_separator.explain();
+    d_separator->explain();
     interference_canceller& canceller = d_input.canceller();
     if (canceller.learn() || (at_end && !is_locked() && canceller.finish())) {
-        for (sender_follower* sender : d_order)
-            sender->rewind();
+        for (lamp_follower* follower : d_order)
+            follower->rewind();
         follow(until, at_end);
     }
     double next = is_locked() ? INFINITY : now + search_step * period;
-    for (sender_follower* sender : d_order) {
+    for (lamp_follower* follower : d_order) {
         if (at_end)
-            sender->follow_last_header(until);
-        sender->forget_silent_sender();
+            follower->follow_last_header(until);
+        follower->forget_silent_lamp();
         // One that is overdue waits for a stronger one.
-        if (const frame_lock* lock = sender->lock(); lock != nullptr && lock->next_end() > now)
+        if (const frame_lock* lock = follower->lock(); lock != nullptr && lock->next_end() > now)
             next = std::min(next, lock->next_end() + 1);
     }
     d_next_turn = std::max(static_cast<int64_t>(std::isfinite(next) ? next : 0), d_input.end() + 1);
@@ -175,7 +173,7 @@ void link_receiver::take_turn(bool at_end)
     // A lock reports at each header. Without one, it is once a second, or a frame if that is
     // longer.
     const double pause =
-        std::max<double>(d_input.symbol_rate(), air_format::longest_frame) * period;
+        std::max<double>(d_input.symbol_rate(), d_formats[0].shape().longest) * period;
     if (!is_locked() && now - d_input.levels_read_at() >= pause)
         report();
 }

@@ -6,13 +6,13 @@
 
 namespace gr::uep {
 
-//! Looks now and then for the header of a lamp that the receiver has no place for.
+//! Looks now and then for the header of a lamp that the receiver has no follower for.
 class lookout
 {
 public:
     lookout(const std::vector<air_format>& formats, double samples_per_symbol)
         : d_search(formats, samples_per_symbol),
-          d_frame(air_format::longest_frame * samples_per_symbol)
+          d_frame(formats[0].shape().longest * samples_per_symbol)
     {
     }
 

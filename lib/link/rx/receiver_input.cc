@@ -14,13 +14,17 @@ constexpr double against_denormals = 1e-40; // in input units; they would slow a
 
 } // namespace
 
-receiver_input::receiver_input(double samp_rate, double symbol_rate, int more_frames)
+receiver_input::receiver_input(double samp_rate,
+                               double symbol_rate,
+                               const frame_shape& shape,
+                               int more_frames)
     : d_symbol_rate(symbol_rate),
       d_resampler(require_rates(samp_rate, symbol_rate)),
       d_period(samp_rate / symbol_rate / static_cast<double>(d_resampler.ratio())),
-      d_canceller(d_period, symbol_rate),
-      d_samples(d_canceller.window() + static_cast<int64_t>((kept_frames + more_frames) *
-                                                            air_format::longest_frame * d_period)),
+      d_header_samples(shape.header * d_period),
+      d_canceller(d_period, symbol_rate, shape.longest),
+      d_samples(d_canceller.window() +
+                static_cast<int64_t>((kept_frames + more_frames) * shape.longest * d_period)),
       d_cleaned(d_samples)
 {
 }
@@ -55,8 +59,7 @@ void receiver_input::clean_again(double from)
 void receiver_input::read_levels()
 {
     const auto now = static_cast<double>(end());
-    if (now - d_levels_read_at >= air_format::header_length * d_period ||
-        std::isnan(d_levels.mean)) {
+    if (now - d_levels_read_at >= d_header_samples || std::isnan(d_levels.mean)) {
         d_levels = d_meter.read();
         d_levels_read_at = now;
     }

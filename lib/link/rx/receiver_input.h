@@ -2,6 +2,7 @@
 #pragma once
 
 #include "input_meter.h"
+#include "link/frame_shape.h"
 #include "link/rx/interference/interference_canceller.h"
 
 #include <gnuradio/uep/link_events.h>
@@ -10,13 +11,13 @@ namespace gr::uep {
 
 /*!
  * What belongs to the photodiode's signal, whoever is sending: its recent past, the same without
- * the other lamps, and its levels. Places in the stream count samples after the resampler.
+ * the interferers, and its levels. Times count samples after the resampler.
  */
 class receiver_input
 {
 public:
     //! `more_frames` of the past are kept beyond what a lock needs.
-    receiver_input(double samp_rate, double symbol_rate, int more_frames);
+    receiver_input(double samp_rate, double symbol_rate, const frame_shape& shape, int more_frames);
 
     double symbol_rate() const { return d_symbol_rate; }
     //! Of a symbol at the stated rates, in samples.
@@ -25,16 +26,16 @@ public:
     int64_t decimation() const { return d_resampler.ratio(); }
     int64_t end() const { return d_samples.end(); }
 
-    //! Takes up to `count` input samples, but none past the place `until`. Returns how many.
+    //! Takes up to `count` input samples, but none past the time `until`. Returns how many.
     int64_t take(const float* samples, int64_t count, int64_t until);
 
     const sample_history& cleaned() const { return d_cleaned; }
     //! Cleans what has come since the last call. `trace`, if any, gets it less the steady light.
     void clean(std::vector<float>* trace);
-    //! For when the lamps have changed.
+    //! For when the interferers have changed.
     void clean_again(double from);
 
-    //! Gives the canceller the sender's light, which it must not learn as a lamp.
+    //! Gives the canceller the lamps' light, which it must not learn as an interferer.
     void explain(const interference_canceller::own_light& own)
     {
         d_canceller.explain(d_samples, own);
@@ -43,20 +44,21 @@ public:
     {
         d_canceller.explain(d_samples, light, power);
     }
-    //! For when no sender's light is known.
+    //! For when no lamp's light is known.
     void explain_nothing() { d_canceller.explain_nothing(d_samples); }
     interference_canceller& canceller() { return d_canceller; }
 
     //! Ends the interval over which the levels are measured, unless it is too short to tell.
     void read_levels();
     double levels_read_at() const { return d_levels_read_at; }
-    //! The fields that no sender is needed for.
+    //! The fields that no lamp is needed for.
     link_status status() const;
 
 private:
     double d_symbol_rate;
     resampler d_resampler;
     double d_period;
+    double d_header_samples;
     interference_canceller d_canceller;
     sample_history d_samples;
     sample_history d_cleaned;

@@ -3,10 +3,9 @@
 
 #include "code/layout.h"
 #include "core/bits.h"
+#include "link/format1/copy_rule.h"
 #include "link/link_sender.h"
 #include "link/lookalikes.h"
-#include "link/rx/decide/copy_sum.h"
-#include "link/rx/decide/publishing_rule.h"
 #include "link/rx/slot_tally.h"
 
 #include <gnuradio/uep/transmitter.h>
@@ -15,24 +14,24 @@ namespace gr::uep::bindings {
 
 void bind_air_format(py::module_& module)
 {
-    module.attr("LONGEST_FRAME") = air_format::longest_frame;
-    module.attr("HEADER_LENGTH") = air_format::header_length;
+    module.attr("LONGEST_FRAME") = format1::longest_frame;
+    module.attr("HEADER_LENGTH") = format1::header_length;
     module.attr("LONGEST_OUTAGE") = slot_tally::longest_outage;
-    module.def("least_departure", &gaussian_departure, "false_budget"_a, "commands"_a,
+    module.def("least_departure", &format1::gaussian_departure, "false_budget"_a, "commands"_a,
                "The standard deviations from idle that the budget asks of a command.");
-    module.def("least_summed_lead", &summed_lead, "false_budget"_a, "tests"_a, "min_confidence"_a,
-               "The nats that the budget asks of a sum of copies.");
+    module.def("least_summed_lead", &format1::summed_lead, "false_budget"_a, "tests"_a,
+               "min_confidence"_a, "The nats that the budget asks of a sum of copies.");
     module.def(
         "frame_shape",
         [](int length) {
-            return std::pair(air_format::frame_length_for(require_length(length)),
-                             air_format::slots_for(length));
+            const frame_shape shape = format1::shape_for(require_length(length));
+            return std::pair(shape.length(), shape.slots);
         },
         "length"_a, "Symbols in a frame, and slots in it, for words of this length.");
     module.def(
         "link_id",
         [](const codebook& code) {
-            return air_format::link_id(code.fingerprint(), air_format::idle_of(code));
+            return format1::link_id_header(code.fingerprint(), air_format::idle_of(code)).id();
         },
         "code"_a, "The bits by which a header says which codebook applies.");
     module.def(
@@ -41,10 +40,11 @@ void bind_air_format(py::module_& module)
             const air_format format = interruptibly([&] { return air_format(code); });
             std::vector<uint8_t> idle_word(code->length());
             unpack(format.slot_code()->word_of(format.idle()), code->length(), idle_word.data());
+            const std::vector<double>& header = format.header().symbols();
             const transmitter_options usual;
-            return py::dict("header"_a = format.header(), "slots"_a = format.slots(),
-                            "tests"_a = tests_of(format),
-                            "summed_slots"_a = copy_sum::most_slots(format),
+            return py::dict("header"_a = std::vector<uint8_t>(header.begin(), header.end()),
+                            "slots"_a = format.slots(), "tests"_a = format1::tests_of(format),
+                            "summed_slots"_a = format1::copy_sum::most_slots(format),
                             "idle"_a = format.idle(), "idle_word"_a = idle_word,
                             "filler_weakens"_a = format.filler_weakens(),
                             "assured_copies"_a = link_sender::assured_copies,

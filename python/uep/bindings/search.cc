@@ -8,7 +8,7 @@
 #include "design/annealing.h"
 #include "design/design_problem.h"
 #include "design/mother_search.h"
-#include "link/rx/decide/publishing_rule.h"
+#include "link/format1/publishing_rule.h"
 
 namespace gr::uep::bindings {
 namespace {
@@ -184,7 +184,7 @@ void bind_spectrum(py::module_& module)
                  rejection rules{ lead, departure, std::move(from_idle), {} };
                  if (from_steady_light)
                      rules.further_loss = [=](double sigma) {
-                         return beam_guard_loss(*from_steady_light / sigma);
+                         return format1::beam_guard_loss(*from_steady_light / sigma);
                      };
                  return rules;
              }),

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/rx/sync/header_search.h"
-#include "link/rx/sync/sender_identity.h"
+#include "link/rx/sync/lamp_identity.h"
 
 #include "signals.h"
 
@@ -52,7 +52,7 @@ TEST_CASE("acquisition: another codebook is certain at its third header")
     const auto x = on_air(air_format(some_code(2)), std::vector<int32_t>(24, 0));
     const auto found = headers_in(noisy(sampled(x, 8, 100), 0.5, random));
     REQUIRE(found.size() == 3);
-    sender_identity identity;
+    lamp_identity identity(shape_for(45));
     for (int frame = 0; frame < 3; ++frame) {
         CHECK(found[frame].own_id < 0);
         CHECK(identity.note_foreign(found[frame]) == (frame == 2));

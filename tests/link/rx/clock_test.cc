@@ -10,7 +10,7 @@ TEST_CASE("clock: it pulls in from a wrong time and rate")
     std::mt19937_64 random(1);
     const auto x = random_symbols(200 * count, random);
     const sample_history samples = history_of(noisy(sampled(x, period, 50), 0.7, random));
-    symbol_clock clock(51, 8.01, 8);
+    symbol_clock clock(51, 8.01, 8, shape_for(count));
     std::array<double, 2 * count> halves{};
     for (int at = 0; at < 199 * count; at += count) {
         samples.means(clock.start(), clock.period() / 2, 2 * count, halves.data());

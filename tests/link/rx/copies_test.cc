@@ -17,23 +17,19 @@ air_format with_copies(uint64_t seed = 1)
         45, std::vector(plain->word_of(0), plain->word_of(31) + 1), layout));
 }
 
-//! The first command that the sums give, with the slot in which they place it; -1 if none.
+//! The first command that the rule passes, with its slot; -1 if none.
 std::pair<int, int> first_summed(const air_format& format, const std::vector<float>& light)
 {
     const sample_history samples = history_of(light);
-    word_detector detector(format);
-    copy_sum sum(format, detector);
-    frame_lock lock(format, samples, { 0, 4, 1, 20, 0, 0, 6 }, 4);
+    locked_lamp locked(format, samples, { 0, 4, 1, 20, 0, 0, 6 }, 4);
     segment heard{};
-    for (int slot = 0; lock.next_end() < static_cast<double>(samples.end());) {
-        lock.read(samples, detector, { false, &sum }, heard);
-        if (heard.kind != segment_kind::slot)
-            continue;
-        if (sum.likeliest() != format.idle())
-            if (const auto found = sum.find(0, 20))
-                return { sum.likeliest(), slot - found->slots_ago };
-        ++slot;
+    while (locked.lock.next_end() < static_cast<double>(samples.end())) {
+        locked.lock.read(samples, *locked.rule, {}, heard);
+        locked.rule->decide(heard);
     }
+    locked.rule->hand_over_at({ heard.end() }); // lets out what waits
+    for (const press& command : locked.publisher.release())
+        return { command.id, std::lround(command.frame_time * 6000 / 456) * 8 + command.slot };
     return { -1, -1 };
 }
 

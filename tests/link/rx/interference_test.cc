@@ -50,9 +50,9 @@ TEST_CASE("interference: the fundamental of narrow pulses, and none in noise")
     CHECK(found.value_or(0) / 0.00317 == doctest::Approx(1).epsilon(1e-3));
 }
 
-TEST_CASE("interference: two lamps are predicted down to the noise, from the past alone")
+TEST_CASE("interference: two interferers are predicted down to the noise, from the past alone")
 {
-    interference_canceller stage(8, 6000);
+    interference_canceller stage(8, 6000, longest_frame);
     const auto lamps = [](double t) {
         return 50 * narrow_pulses(0.0102, t) + 100 * std::sin(0.0131 * t);
     };
@@ -60,10 +60,10 @@ TEST_CASE("interference: two lamps are predicted down to the noise, from the pas
     CHECK(stage.sources().size() == 2);
 }
 
-TEST_CASE("interference: a steady lamp is seldom reviewed, and its folds grow long")
+TEST_CASE("interference: a steady interferer is seldom reviewed, and its folds grow long")
 {
     constexpr int steps = 400;
-    interference_canceller stage(8, 6000);
+    interference_canceller stage(8, 6000, longest_frame);
     cancel(stage, steps, [](double t) { return 20 * std::sin(0.1 * t); });
     CHECK(stage.effort().searched < steps * step / 2);
     CHECK(stage.effort().folds < steps * step / (8 * 512));
@@ -72,7 +72,7 @@ TEST_CASE("interference: a steady lamp is seldom reviewed, and its folds grow lo
 TEST_CASE("interference: light that never settles is fitted for only a share of the time")
 {
     constexpr int steps = 800;
-    interference_canceller stage(8, 6000);
+    interference_canceller stage(8, 6000, longest_frame);
     cancel(stage, steps, [](double t) {
         return 20 * std::sin((0.1 + 0.37 * std::fmod(std::floor(t / 3000) * 0.618, 1)) * t);
     });

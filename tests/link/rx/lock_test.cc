@@ -13,24 +13,28 @@ TEST_CASE("lock: it walks the frames both ways, and knows a blocked slot")
     constexpr int blocked = 19;
     std::fill_n(x.begin() + 2 * 456 + 96 + 3 * 45, 45, 0);
     const sample_history samples = history_of(noisy(sampled(x, 8), 0.4, random));
-    word_detector detector(format);
-    frame_lock lock(format, samples, { 456 * 8 + 0.5, 8.005, 1, 20, 0 }, 8);
+    const header_sighting header{ 456 * 8 + 0.5, 8.005, 1, 20, 0 };
+    locked_lamp locked(format, samples, header, 8);
+    frame_lock& lock = locked.lock;
+    const auto holds = [&](const segment& slot, int id) {
+        return std::equal(slot.x.begin(), slot.x.begin() + 45, on_air(format, { id }).begin() + 96);
+    };
 
-    std::vector<int32_t> earlier;
-    for (const segment& heard : lock.look_back(samples, detector))
-        earlier.push_back(heard.decision.id);
-    CHECK(earlier == std::vector(ids.begin(), ids.begin() + 8));
+    const std::vector<segment> earlier = lock.look_back(samples, *locked.rule);
+    REQUIRE(earlier.size() == 8);
+    for (int id = 0; id < 8; ++id)
+        CHECK(holds(earlier[7 - id], id));
 
     segment heard{};
     for (int id = 8; id < 31;) {
-        lock.read(samples, detector, {}, heard);
+        lock.read(samples, *locked.rule, {}, heard);
         if (heard.kind != segment_kind::slot) {
             CHECK(heard.evidence.is_clear());
             continue;
         }
         CHECK(heard.evidence.is_broken() == (id == blocked));
         CHECK(heard.evidence.is_clear() == (id != blocked));
-        CHECK((heard.decision.id == id || id == blocked));
+        CHECK((holds(heard, id) || id == blocked));
         ++id;
     }
     CHECK(std::abs(lock.snr_db() - 10 * std::log10(8 / (2 * 0.16))) < 1);

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "link/rx/decide/publishing_rule.h"
+#include "link/format1/publishing_rule.h"
 
 #include "signals.h"
 

@@ -14,7 +14,7 @@ std::string starts_for(const std::string& arrivals, const std::vector<int32_t>& 
         std::vector<level_layout>{ { "", 0, { "idle" }, {}, 0, 6 }, { "", 0, {}, {}, 0, 5 } });
     link_sender sender(code, 2, 8, 0);
     sender.send_in_order(listed);
-    std::vector<float> samples(2 * air_format::header_length);
+    std::vector<float> samples(2 * header_length);
     std::vector<link_sender::slot_start> started;
     sender.generate(samples.data(), samples.size(), 0, 1, started);
     std::string starts;

@@ -2,7 +2,7 @@
 // Inputs for the tests of the receiver's stages.
 #pragma once
 
-#include "link/air_format.h"
+#include "link/format1/copy_rule.h"
 #include "link/rx/sync/sample_history.h"
 
 #include "core/bits.h"
@@ -30,7 +30,7 @@ inline std::vector<double> on_air(const air_format& format, const std::vector<in
     std::vector<double> x;
     for (size_t slot = 0; slot < ids.size(); ++slot) {
         if (slot % format.slots() == 0)
-            x.insert(x.end(), format.header().begin(), format.header().end());
+            x.insert(x.end(), format.header().symbols().begin(), format.header().symbols().end());
         for (int place = format.code().length() - 1; place >= 0; --place)
             x.push_back(bit(format.code().word_of(ids[slot]), place) ? 1 : 0);
     }
@@ -75,7 +75,29 @@ inline sample_history history_of(const std::vector<float>& samples)
     return history;
 }
 
+//! A lock on a header, at 6 kBd and `period` samples a symbol, with all that it works with.
+struct locked_lamp {
+    locked_lamp(const air_format& format,
+                const sample_history& samples,
+                const header_sighting& header,
+                double period)
+        : lock(format, samples, header, period),
+          lamp{ 0, 0, { header.start, period, 0, format.shape() } },
+          publisher(6000 * period, 6000),
+          rule(format.make_rule(publisher, true))
+    {
+        publisher.begin(format, lock, lamp);
+        rule->begin(lock, lamp);
+    }
+
+    frame_lock lock;
+    known_lamp lamp;
+    command_publisher publisher;
+    std::unique_ptr<decision_rule> rule;
+};
+
 } // namespace gr::uep::testing
 
 using namespace gr::uep;
+using namespace gr::uep::format1;
 using namespace gr::uep::testing;

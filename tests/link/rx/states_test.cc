@@ -1,13 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Each row of sender_moves, brought about by light alone.
+// Each row of lamp_moves, brought about by light alone.
 #include "link/rx/link_receiver.h"
 
 #include "signals.h"
 
 namespace {
 
-using state = sender_state;
-using event = sender_event;
+using state = lamp_state;
+using event = lamp_event;
 using light = std::vector<double>;
 using moves = std::vector<std::pair<event, state>>;
 
@@ -41,12 +41,12 @@ story hear(const std::vector<light>& parts)
     const std::vector<float> samples = noisy(sampled(x, 4), 0.2, random);
     link_receiver receiver({ some_code() }, 24000, 6000);
     std::vector<link_event> events;
-    std::vector<sender_move> made;
+    std::vector<lamp_move> made;
     receiver.process(samples.data(), samples.size(), events, { nullptr, nullptr, &made });
     receiver.finish(events, { nullptr, nullptr, &made });
 
     story told;
-    for (const sender_move& move : made)
+    for (const lamp_move& move : made)
         told.made.emplace_back(move.on, move.to);
     for (const link_event& each : events) {
         const auto* status = std::get_if<link_status>(&each);

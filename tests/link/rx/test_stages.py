@@ -2,25 +2,13 @@
 """Runs the C++ tests in rx/, one stage of the receiver at a time."""
 
 import re
+from pathlib import Path
 
 import pytest
 from support import NATIVE, program
 
-STAGES = [
-    "resampler",
-    "interference",
-    "acquisition",
-    "clock",
-    "channel estimate",
-    "lock",
-    "copy sum",
-    "faint search",
-    "publishing",
-    "states",
-    "light model",
-    "roster",
-    "sender",
-]
+SOURCES = "".join(path.read_text() for path in Path(__file__).parent.glob("*.cc"))
+STAGES = sorted(set(re.findall(r'TEST_CASE\(\s*"([^:]+): ', SOURCES)))
 
 
 @pytest.mark.parametrize("stage", STAGES)

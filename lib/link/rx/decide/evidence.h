@@ -44,30 +44,21 @@ struct segment_evidence {
     ratio_test no_signal;
     //! What the choice among the words explains: minus the logarithm of this word's prior.
     double choice = 0;
-    //! Over the likeliest thing that a slip would put in the slot; see lookalike_finder.
+    //! Over the likeliest thing that a slip would put in the slot, if the format has such things.
     double lead_over_slip = INFINITY;
 
     //! In nats. Unrelated symbols give this much less than once in 160,000 slots.
     static constexpr double ample = 12;
 
-    //! Our lamp was there, and in step.
+    //! Our lamp was there, and the lock aligned with it.
     bool is_clear() const { return match - choice >= ample && lead_over_slip >= ample; }
-    //! The light was blocked or spoilt, or is out of step.
+    //! The light was blocked or spoilt, or the lock has slipped.
     bool is_broken() const
     {
         return match - choice < ample && (fit.disturbed || !no_signal.rules_out_rival());
     }
     //! Likely enough to be right for the trackers to learn from it.
     bool is_trusted() const { return !is_broken() && match > 0; }
-};
-
-//! The likeliest word of a slot, and how it stands against each way of being wrong.
-struct slot_decision {
-    int32_t id;
-    double lead;      //!< over the runner-up
-    double departure; //!< from the idle word; see segment_model
-    double noise_dof;
-    ratio_test shadow; //!< against the idle word with a stretch of it dark or dimmed
 };
 
 //! What a segment says of each symbol, in a form that adds up over copies.

@@ -3,16 +3,13 @@
 
 #include "core/bits.h"
 #include "line_spectrum.h"
-#include "link/air_format.h"
 
 namespace gr::uep {
 namespace {
 
-// A window of so many symbols holds a whole header wherever it starts, with idle words around it.
-constexpr int two_frames = 2 * air_format::longest_frame;
 constexpr double window_seconds = 0.15; // holds enough cycles of 50 Hz
 constexpr int most_window = 1 << 18;    // samples; bounds a fit's time and memory at high rates
-// The windows after a jump start at this share of two frames, so a new lamp costs few slots.
+// The windows after a jump start at this share of two frames, so a new interferer costs few slots.
 constexpr double shortest_share = 0.25;
 constexpr int longest_windows = 4; // times the usual one; it resolves lines a few hertz apart
 // Usual windows between two reviews: while nothing is found, and at most while something is.
@@ -20,11 +17,11 @@ constexpr int resting_windows = 3;
 constexpr int busy_windows = 2;
 constexpr size_t most_sources = 6; // each costs time at every sample, and a fit their square
 
-// A lamp is left alone if its power in the band is under any of these shares.
+// An interferer is left alone if its power in the band is under any of these shares.
 constexpr double least_share = 0.03;              // of what else is there: it costs 0.1 dB
 constexpr double least_share_of_own_power = 0.02; // what the pulse model leaves of our light
-constexpr double least_share_of_strongest = 1e-7; // the rounding errors of that lamp's table
-// Of a lamp's power, what its strongest line may hold: narrow pulses spread it over dozens.
+constexpr double least_share_of_strongest = 1e-7; // the rounding errors of that interferer's table
+// Of an interferer's power, what its strongest line may hold: narrow pulses spread it over dozens.
 constexpr double least_share_in_one_line = 1.0 / 30;
 // Times our own power. Our idle word holds at most 62% of it, as headers take the rest of the time.
 constexpr double surely_not_own = 3;
@@ -37,15 +34,15 @@ constexpr double peak_decay = 0.9; // a block; it outlasts a slot or two of quie
 // fit costs far more than tracking, and light that keeps changing would ask for no end.
 constexpr double fitting_share = 0.25;
 constexpr double most_fits_in_a_row = 12;
-constexpr int final_sweeps = 2; // of backfitting; each refits every lamp to the window
+constexpr int final_sweeps = 2; // of backfitting; each refits every interferer to the window
 
-// A lamp is dropped after so many blocks in a row under this share of the power that admits one.
-// Both leave room for a lamp near that limit to stay.
+// An interferer is dropped after so many blocks in a row under this share of the power that admits
+// one. Both leave room for an interferer near that limit to stay.
 constexpr int faint_blocks_to_drop = 8;
 constexpr double faint_share = 1.0 / 3;
 
-// Headers that a lamp must show in, if it was fitted with our own light in the window. An echo is
-// missing from each by so many deviations, which a real lamp is once in 700.
+// Headers that an interferer must show in, if it was fitted with our own light in the window. A
+// phantom is missing from each by so many deviations, which a real interferer is once in 700.
 constexpr int headers_to_check = 6;
 constexpr double missing_deviations = 3;
 constexpr double least_checked_symbols = 8; // of a header; fewer cannot measure the noise
@@ -84,11 +81,14 @@ void backfit(std::vector<periodic_source>& sources, const sample_span& residual,
 
 } // namespace
 
-interference_canceller::interference_canceller(double samples_per_symbol, double symbol_rate)
+interference_canceller::interference_canceller(double samples_per_symbol,
+                                               double symbol_rate,
+                                               int frame_symbols)
     : d_band(samples_per_symbol),
+      d_two_frames(2 * frame_symbols),
       d_window(power_of_two_from(samples_per_symbol *
-                                 std::max<double>(two_frames, window_seconds * symbol_rate))),
-      d_shortest_window(power_of_two_from(samples_per_symbol * two_frames * shortest_share)),
+                                 std::max<double>(d_two_frames, window_seconds * symbol_rate))),
+      d_shortest_window(power_of_two_from(samples_per_symbol * d_two_frames * shortest_share)),
       d_longest_window(std::min(longest_windows * d_window, most_window)),
       d_foreign(static_cast<int64_t>(d_longest_window) + d_window),
       d_residual(d_longest_window),
@@ -152,7 +152,7 @@ void interference_canceller::explain_nothing(const sample_history& input)
     d_explained_since = input.end();
 }
 
-//! With less than two cycles, a change of daylight could pass for a change of the lamp.
+//! With less than two cycles, a change of daylight could pass for a change of the interferer.
 int interference_canceller::block_length() const
 {
     double length = d_band.samples_in(signal_band::block_symbols);
@@ -168,13 +168,15 @@ bool interference_canceller::learn()
         track(block_length());
         if (d_residual.end() < d_review_at)
             continue;
-        // Until our own power is known, nothing could tell a lamp from our word in a brief window.
+        // Until our own power is known, nothing could tell an interferer from our word in a brief
+        // window.
         const outcome found = d_own_power > 0 || !is_brief(d_review_length)
                                   ? review(d_review_length)
                                   : outcome::quiet;
         changed = changed || found == outcome::refitted;
         // After a jump, each review takes in all since then, until that fills the window. Lines
-        // that outlast it may be two lamps' that lie close, which a longer one can tell apart.
+        // that outlast it may be two interferers' that lie close, which a longer one can tell
+        // apart.
         const int longest = found == outcome::quiet || d_review_length == d_longest_window
                                 ? d_window
                                 : d_longest_window;
@@ -258,7 +260,7 @@ interference_canceller::outcome interference_canceller::review(int count)
     d_effort.fitted += count;
     d_scratch.assign(d_foreign.at(first), d_foreign.at(first + count));
     const sample_span window{ d_scratch.data(), first, count };
-    // A lamp too slow for this window to find again stays as it is.
+    // An interferer too slow for this window to find again stays as it is.
     std::vector<periodic_source> kept;
     for (const periodic_source& source : d_sources) {
         if (source.frequency() * count < line_spectrum::least_cycles) {
@@ -284,7 +286,7 @@ interference_canceller::outcome interference_canceller::review(int count)
 //! In so short a window our own idle word may show no gap, so only its power gives it away.
 bool interference_canceller::is_brief(int count) const
 {
-    return count < d_band.samples_in(two_frames);
+    return count < d_band.samples_in(d_two_frames);
 }
 
 //! Leaves the residual in the window.
@@ -326,7 +328,7 @@ std::vector<periodic_source> interference_canceller::fit(const sample_span& wind
     return found;
 }
 
-bool interference_canceller::drop_own_echoes(double header_start, double header_end)
+bool interference_canceller::drop_phantoms(double header_start, double header_end)
 {
     const auto first = std::max(static_cast<int64_t>(header_start), d_foreign.begin());
     const auto end = static_cast<int64_t>(header_end);

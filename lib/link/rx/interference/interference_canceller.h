@@ -7,22 +7,23 @@
 namespace gr::uep {
 
 /*!
- * Learns the other lamps and subtracts their predicted light, with no delay.
+ * Learns the interferers and subtracts their predicted light, with no delay.
  *
  * It learns from the input less our own lamp's light, which the lock supplies a slot late. That
  * matters because our own light is periodic too while a word repeats. Until there is a lock, a
  * candidate that pauses as long as a header is refused, and any that is missing from the next
- * headers is dropped: subtracting an echo of the idle word would leave a false command.
+ * headers is dropped: it is a phantom, our own idle word, and subtracting it would leave a false
+ * command.
  *
- * Known lamps are tracked block by block. Now and then, and soon after the residual jumps, a review
- * looks for lines in the residual. If there are any, it fits a new set of lamps to the recent past,
- * the strongest first, and keeps that set if it leaves less than the old one did. That one step
- * serves for a lamp that starts, one whose phase jumped and one that was misread.
+ * Known interferers are tracked block by block. Now and then, and soon after the residual jumps, a
+ * review looks for lines in the residual. If there are any, it fits a new set of interferers to the
+ * recent past, the strongest first, and keeps that set if it leaves less than the old one did. That
+ * one step serves for an interferer that starts, one whose phase jumped and one that was misread.
  */
 class interference_canceller
 {
 public:
-    interference_canceller(double samples_per_symbol, double symbol_rate);
+    interference_canceller(double samples_per_symbol, double symbol_rate, int frame_symbols);
 
     //! The samples that a review looks back over.
     int window() const { return d_window; }
@@ -53,7 +54,7 @@ public:
     //! may have yet to be found, so they are never trusted to be all.
     void explain(const sample_history& input, const std::vector<float>& light, double power);
     int64_t explained_until() const { return d_foreign.end(); }
-    //! The input less our own light and the other lamps'.
+    //! The input less our own light and the interferers'.
     const sample_history& residual() const { return d_residual; }
     //! For input whose own light is unknown.
     void explain_nothing(const sample_history& input);
@@ -62,9 +63,9 @@ public:
     bool learn();
     //! The same, for a stream that ended before the first review.
     bool finish();
-    //! Drops the lamps that this header shows to be our own idle word, and returns whether there
-    //! were any.
-    bool drop_own_echoes(double header_start, double header_end);
+    //! Drops the interferers that this header shows to be our own idle word, and returns whether
+    //! there were any.
+    bool drop_phantoms(double header_start, double header_end);
 
 private:
     int block_length() const;
@@ -78,6 +79,9 @@ private:
                        const std::vector<periodic_source>& subtracted) const;
 
     signal_band d_band;
+    //! A window of so many symbols holds a whole header wherever it starts, with idle words around
+    //! it.
+    int d_two_frames;
     int d_window;
     int d_shortest_window;
     int d_longest_window;

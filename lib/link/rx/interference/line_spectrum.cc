@@ -29,7 +29,8 @@ constexpr double same_line = 0.2;
 constexpr int most_votes = 40;           // harmonics; voting takes the square of this in time
 constexpr double close_agreement = 0.06; // bins; a strong line's frequency is known so well
 // A line votes if it lies within a bin of a multiple, and so many more for each harmonic. Over
-// `sparse_comb` bins apart, chance lines are few, and the reach may cover a blend of two lamps.
+// `sparse_comb` bins apart, chance lines are few, and the reach may cover a blend of two
+// interferers.
 constexpr double dense_reach = 0.1;
 constexpr double sparse_reach = 1.5;
 constexpr double sparse_comb = 40;

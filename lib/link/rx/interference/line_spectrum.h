@@ -17,8 +17,8 @@ namespace gr::uep {
  *
  * The strongest line of narrow pulses may be any harmonic, so it counts as the m-th if most of the
  * first multiples of f / m are lines too, and those beside it are nearly as strong. Weak ones may
- * be our own idle word's, which the lamp must not take in. A line may also be two lamps' lines in
- * one, so the fundamental is the one that most harmonics agree on.
+ * be our own idle word's, which the interferer must not take in. A line may also be two
+ * interferers' lines in one, so the fundamental is the one that most harmonics agree on.
  */
 class line_spectrum
 {
@@ -29,10 +29,10 @@ public:
     //! In cycles a sample; nothing if no line has that much power within the signal's band.
     std::optional<double> fundamental(double least_power) const;
 
-    //! A lamp is found only if the window holds this many of its cycles. Lines that lie closer
-    //! together overlap, as the Hann window makes each four bins wide.
+    //! An interferer is found only if the window holds this many of its cycles. Lines that lie
+    //! closer together overlap, as the Hann window makes each four bins wide.
     static constexpr double least_cycles = 5.5;
-    //! Times the power of the four beside it: no harmonic of one lamp is so much stronger.
+    //! Times the power of the four beside it: no harmonic of one interferer is so much stronger.
     static constexpr double stands_alone = 9;
 
 private:

@@ -15,14 +15,16 @@ constexpr drift_tracker::model_set gain_models{
 };
 constexpr double gain_rate_decay = 1e-3;     // a symbol; a sway turns within a thousand
 constexpr double first_gain_variance = 1e-3; // a fit's mean gain is within 3% of its last
-// Times the fitted gain. Outside these the lamp is off or another, and its shape is left alone.
+// Times the fitted gain. Outside these the interferer is off or another, and its shape is left
+// alone.
 constexpr double least_gain = 0.1;
 constexpr double most_gain = 1e3;
 // Symbols over which the gain's rate is carried forward: it holds for a few blocks, not for good.
 constexpr double furthest_forecast = 4 * signal_band::block_symbols;
 
-constexpr int least_table_bits = 10; // room for 256 harmonics, so a fast lamp keeps its aliases
-constexpr int entries_a_sample = 4;  // of the cycle; keeps interpolation errors under -28 dB
+constexpr int least_table_bits =
+    10; // room for 256 harmonics, so a fast interferer keeps its aliases
+constexpr int entries_a_sample = 4; // of the cycle; keeps interpolation errors under -28 dB
 
 // Symbols in a fold: while the shape is on the move, while it settles, and after. Each fold ends in
 // three FFTs, so short ones cost time, and they learn more noise.
@@ -41,7 +43,7 @@ constexpr double deviations_to_go_on = 1;
 constexpr double least_repeated_share = 0.25;
 // The share of a fold's error that a harmonic takes in.
 constexpr double least_shape_step = 0.1; // so the shape's own noise is a few % of the input's
-constexpr double most_shape_step = 0.6;  // two lamps that share a harmonic must not overshoot
+constexpr double most_shape_step = 0.6;  // two interferers that share a harmonic must not overshoot
 // Times the noise's power in a harmonic. Chance gives the first once in 3,000, the second in 1e6.
 constexpr double has_changed = 8;
 constexpr double standing_out = 14;
@@ -52,7 +54,8 @@ constexpr double least_unshared = 0.02; // of a line's power; bounds the noise w
 // enough that each is precise.
 constexpr int least_clock_parts = 3;
 constexpr int most_clock_parts = 8;
-// Times the fit's variance, since a window's middle says little of how a lamp has drifted since.
+// Times the fit's variance, since a window's middle says little of how an interferer has drifted
+// since.
 constexpr double clock_variance_margin = 4;
 // Relative; keeps the regression solvable where the slope is a multiple of the shape.
 constexpr double ridge = 1e-6;

@@ -10,7 +10,7 @@
 namespace gr::uep {
 
 /*!
- * The light of one other lamp: gain(t) * shape(frequency * clock(t)), where the shape is one cycle
+ * The light of one interferer: gain(t) * shape(frequency * clock(t)), where the shape is one cycle
  * of any form.
  *
  * It learns from a residual, the input less all that is predicted of it. A small error in the gain
@@ -18,7 +18,7 @@ namespace gr::uep {
  * measures both, and a drift_tracker follows each. An error in the shape shows when the residual is
  * folded over the cycle; the fold's FFT corrects every harmonic at once. The shape is read from a
  * table, so the cost does not grow with the number of harmonics. While fold after fold errs the
- * same way, as when a PWM lamp is being dimmed, the folds shorten and the corrections grow.
+ * same way, as when a PWM interferer is being dimmed, the folds shorten and the corrections grow.
  *
  * Harmonics past half the sample rate are learnt too, as the aliases that an input with no
  * anti-alias filter has of them, if they stand out of the noise and fall on no lower one.
@@ -39,14 +39,15 @@ public:
     void add(const sample_span& span, float scale) const;
 
     // The steps of a fit to a whole window. Each updates the residual to match.
-    //! A first shape, without the harmonics that look like another lamp's lines.
+    //! A first shape, without the harmonics that look like another interferer's lines.
     void fit_first_shape(const sample_span& residual);
     //! Lets it learn every harmonic that a window of this length tells from the lower ones.
     void choose_harmonics(int window);
     /*!
-     * Notes which harmonics the window can barely tell from those of a lamp of higher frequency.
-     * If refit_shape() is called here just after it is called for that lamp, and then for that lamp
-     * again, each such pair is solved exactly. Returns whether there are any.
+     * Notes which harmonics the window can barely tell from those of an interferer of higher
+     * frequency. If refit_shape() is called here just after it is called for that interferer, and
+     * then for that interferer again, each such pair is solved exactly. Returns whether there are
+     * any.
      */
     bool note_overlaps(const periodic_source* higher, size_t count, int window);
     void refit_shape(const sample_span& residual);
@@ -92,14 +93,15 @@ private:
     double d_frequency;
     signal_band d_band;
     double d_time;       //!< the sample at which the trackers stand
-    double d_cycles = 0; //!< the phase there, if the lamp's clock were not late
+    double d_cycles = 0; //!< the phase there, if the interferer's clock were not late
     drift_tracker d_lateness;
     drift_tracker d_gain;
 
     int d_table_bits;
     std::vector<std::complex<double>> d_harmonics;
     std::vector<bool> d_is_learnt; //!< by harmonic; not where it falls on a lower one
-    std::vector<float> d_overlaps; //!< by harmonic; its squared correlation with another lamp's
+    std::vector<float>
+        d_overlaps; //!< by harmonic; its squared correlation with another interferer's
     double d_harmonic_variance = 0;
     std::vector<entry> d_table;
     double d_power = 0;

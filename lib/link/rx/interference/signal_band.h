@@ -9,7 +9,7 @@
 
 namespace gr::uep {
 
-//! A stretch of samples that may be changed in place, and its place in the stream.
+//! A stretch of samples that may be changed in place, and where it starts in the stream.
 struct sample_span {
     float* samples;
     int64_t first;
@@ -117,8 +117,8 @@ public:
                         power(samples, count) * samples_in(1));
     }
 
-    //! Lamps are tracked in blocks of this many: under a slot, yet enough to measure a power to
-    //! 25%.
+    //! Interferers are tracked in blocks of this many: under a slot, yet enough to measure a power
+    //! to 25%.
     static constexpr int block_symbols = 32;
     //! In input units squared. It keeps the logarithm of silence finite, and fits a float.
     static constexpr double least_power = 1e-36;

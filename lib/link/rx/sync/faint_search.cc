@@ -6,17 +6,9 @@
 namespace gr::uep {
 namespace {
 
-constexpr int quarter_symbols = air_format::header_length / 4;
-
-// In cells.
-constexpr int quarter_cells = quarter_symbols * cells_a_symbol;
-constexpr int block_cells = 128 * cells_a_symbol; // taken at once; they give the local deviation
-// From a header's middle to either end, with room for its rate, the equaliser and the refining.
-constexpr int half_span = 2 * quarter_cells + 6 * cells_a_symbol;
-constexpr int kept_cells =
-    (faint_search::most_frames + 1) * air_format::longest_frame * cells_a_symbol + block_cells;
-
-constexpr int together = 32; // sums in flight; it divides a quarter and a block
+// Taken at once; they give the local deviation.
+constexpr int block_cells = 128 * cells_a_symbol;
+constexpr int together = 32; // sums in flight; it must divide a quarter and a block
 constexpr double most_clock_error = 0.032;
 constexpr std::array<double, 3> peak_rates{ 1, 0.979, 1.021 };
 // Each step takes in so few more frames that the last fit is off by under a cell and a half.
@@ -28,13 +20,24 @@ constexpr double least_peak = 2.5; // seven in ten headers reach it at -6 dB
 constexpr double least_mean = 2.3; // of a track's headers; with less, all 16 would not give the id
 constexpr double least_score = 8;  // of their sum; noise never gives it, and the id needs about 10
 
+bool is_target(const air_format& format) { return format.code().most_copies() > 1; }
+
 } // namespace
 
+int faint_search::frames_needed(const std::vector<air_format>& formats)
+{
+    return std::any_of(formats.begin(), formats.end(), is_target) ? most_frames : 0;
+}
+
 faint_search::faint_search(const std::vector<air_format>& formats, double samples_per_symbol)
-    : d_cell(samples_per_symbol / cells_a_symbol), d_judge(formats), d_cells(kept_cells)
+    : d_cell(samples_per_symbol / cells_a_symbol),
+      d_judge(formats),
+      d_quarter(d_judge.length() / quarters * cells_a_symbol),
+      d_half_span(2 * d_quarter + 6 * cells_a_symbol),
+      d_cells((most_frames + 1) * formats[0].shape().longest * cells_a_symbol + block_cells)
 {
     for (size_t code = 0; code < formats.size(); ++code)
-        if (formats[code].has_copies())
+        if (is_target(formats[code]))
             d_targets.push_back({ code, 1.0 * cells_a_symbol * formats[code].frame_length(),
                                   std::vector(quarters, d_cells), d_cells });
 }
@@ -51,14 +54,15 @@ void faint_search::extend(const sample_history& samples)
         return std::clamp(static_cast<float>(cell * scale), -most_cell, most_cell);
     });
 
+    const int quarter_symbols = d_quarter / cells_a_symbol;
     for (target& wanted : d_targets) {
         const double* sign = d_judge.headers()[wanted.code].data();
         for (sample_history& sums : wanted.matches) {
             const int64_t first = sums.end();
-            const int64_t count = d_cells.end() - quarter_cells - first;
-            std::array<float, quarter_symbols> weights{};
-            for (float& weight : weights)
-                weight = static_cast<float>(*sign++ / std::sqrt(header_judge::length));
+            const int64_t count = d_cells.end() - d_quarter - first;
+            std::array<float, max_length / quarters> weights{};
+            for (int i = 0; i < quarter_symbols; ++i)
+                weights[i] = static_cast<float>(*sign++ / std::sqrt(d_judge.length()));
             const float* in = d_cells.at(first);
             float* out = sums.append(count);
             for (int64_t at = 0; at < count; at += together) {
@@ -74,8 +78,8 @@ void faint_search::extend(const sample_history& samples)
 
 double faint_search::match(const target& wanted, double middle, double rate) const
 {
-    const double step = quarter_cells * rate;
-    double at = middle - (quarters - 1) / 2.0 * step - quarter_cells / 2.0 + 0.5;
+    const double step = d_quarter * rate;
+    double at = middle - (quarters - 1) / 2.0 * step - d_quarter / 2.0 + 0.5;
     double sum = 0;
     for (const sample_history& sums : wanted.matches) {
         sum += *sums.at(static_cast<int64_t>(at));
@@ -86,7 +90,7 @@ double faint_search::match(const target& wanted, double middle, double rate) con
 
 faint_search::track faint_search::grow(const target& wanted, int64_t peak, int sign) const
 {
-    const auto oldest = static_cast<double>(std::max(d_first, d_cells.begin()) + half_span);
+    const auto oldest = static_cast<double>(std::max(d_first, d_cells.begin()) + d_half_span);
     // The lamp may have come within these frames, so any number of the latest may be the best.
     const auto weigh = [&](double middle, double lag, int most) {
         track best{ middle, lag, 0, 0 };
@@ -130,18 +134,18 @@ std::optional<header_sighting> faint_search::judge(const target& wanted, const t
 {
     const double step = cells_a_symbol * found.lag / wanted.frame;
     const double start =
-        found.middle - (found.frames - 1) * found.lag - header_judge::length / 2.0 * step;
+        found.middle - (found.frames - 1) * found.lag - d_judge.length() / 2.0 * step;
     header_judge::symbols y{};
     for (int frame = 0; frame < found.frames; ++frame) {
         double at = start + frame * found.lag - (step + cells_a_symbol) / 2;
-        for (double& sum : y) {
+        for (int i = 0; i < d_judge.length() + 2; ++i) {
             const float* cell = d_cells.at(static_cast<int64_t>(at));
-            sum += cell[0] + (at - std::floor(at)) * (cell[1] - cell[0]);
+            y[i] += cell[0] + (at - std::floor(at)) * (cell[1] - cell[0]);
             at += step;
         }
     }
     auto seen = d_judge.judge(y, true);
-    if (!seen || seen->code != wanted.code || seen->own_id < header_judge::certain)
+    if (!seen || seen->code != wanted.code || seen->own_id < header_sighting::certain)
         return {};
     seen->start = d_origin + start * d_cell;
     seen->period = step * d_cell;
@@ -151,8 +155,8 @@ std::optional<header_sighting> faint_search::judge(const target& wanted, const t
 
 void faint_search::find_lamps(target& wanted)
 {
-    const int64_t first = std::max<int64_t>(wanted.best_match.end(), half_span);
-    const int64_t end = d_cells.end() - half_span;
+    const int64_t first = std::max<int64_t>(wanted.best_match.end(), d_half_span);
+    const int64_t end = d_cells.end() - d_half_span;
     wanted.best_match.append(end - wanted.best_match.end());
     float* best = wanted.best_match.at(first);
     std::fill_n(best, end - first, 0.0F);
@@ -160,13 +164,13 @@ void faint_search::find_lamps(target& wanted)
         std::array<const float*, quarters> sums{};
         for (int i = 0; i < quarters; ++i)
             sums[i] = wanted.matches[i].at(
-                first + std::lround(((i - (quarters - 1) / 2.0) * rate - 0.5) * quarter_cells));
+                first + std::lround(((i - (quarters - 1) / 2.0) * rate - 0.5) * d_quarter));
         for (int64_t i = 0; i < end - first; ++i) {
             const float sum = (sums[0][i] + sums[1][i]) + (sums[2][i] + sums[3][i]);
             best[i] = std::abs(sum) > std::abs(best[i]) ? sum : best[i];
         }
     }
-    for (int64_t peak = std::max(first - 1, d_first + half_span); peak < end - 1; ++peak) {
+    for (int64_t peak = std::max(first - 1, d_first + d_half_span); peak < end - 1; ++peak) {
         const float* sum = wanted.best_match.at(peak);
         const float height = std::abs(*sum);
         if (height < least_peak || height <= std::abs(sum[-1]) || height < std::abs(sum[1]))

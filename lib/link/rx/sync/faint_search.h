@@ -24,6 +24,9 @@ public:
     //! They give the link id down to about -7 dB, where 24 copies also give out.
     static constexpr int most_frames = 16;
 
+    //! Of the input's past, what the search needs kept.
+    static int frames_needed(const std::vector<air_format>& formats);
+
     faint_search(const std::vector<air_format>& formats, double samples_per_symbol);
 
     //! The next lamp with headers from the sample `from` on, as far as the sample `to`.
@@ -53,6 +56,10 @@ private:
 
     double d_cell; //!< in samples
     header_judge d_judge;
+    int d_quarter; //!< of a header, in cells
+    //! Cells from a header's middle to either end, with room for its rate, the equaliser and the
+    //! refining.
+    int d_half_span;
     cell_filter d_filter;
     std::vector<target> d_targets;
     sample_history d_cells; //!< filtered, over their local deviation

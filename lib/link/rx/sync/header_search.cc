@@ -8,11 +8,8 @@
 namespace gr::uep {
 namespace {
 
-constexpr int sync_length = air_format::sync_length;
-
 // In cells.
-constexpr int margin = 4 * cells_a_symbol; // around a header, for its rate and the equaliser
-constexpr int header_cells = (air_format::header_length + 2) * cells_a_symbol + margin;
+constexpr int margin = 4 * cells_a_symbol;        // around a header, for its rate and the equaliser
 constexpr int batch_cells = 256 * cells_a_symbol; // searched at once; they stay in the first cache
 
 // Times the stated period. Between two, the sync word's ends lie under a sixth of a symbol off.
@@ -20,7 +17,7 @@ constexpr std::array<double, 5> coarse_rates{ 1, 0.987, 1.013, 0.974, 1.026 };
 // The same for a whole header, whose ends then lie a tenth off. So many steps each way reach 3.2%.
 constexpr double rate_step = 0.004;
 constexpr int rate_steps = 8;
-constexpr int fine_rate_steps = 2;         // each way, while the header's place is refined too
+constexpr int fine_rate_steps = 2;         // each way, while the header's time is refined too
 constexpr double stated_rate_bonus = 1.02; // times its score, since most clocks are right
 
 // Squared correlations, under which a peak is not worth a closer look. A header correlates by 0.5
@@ -38,9 +35,11 @@ header_search::header_search(const std::vector<air_format>& formats, double samp
 {
 }
 
+int header_search::header_cells() const { return (d_judge.length() + 2) * cells_a_symbol + margin; }
+
 double header_search::reach() const
 {
-    return d_cell * (header_cells + cell_filter::reach + 2 * cells_a_symbol);
+    return d_cell * (header_cells() + cell_filter::reach + 2 * cells_a_symbol);
 }
 
 void header_search::correlate(int count)
@@ -48,9 +47,10 @@ void header_search::correlate(int count)
     using four = float __attribute__((vector_size(16)));
     constexpr int together = 4; // sums in flight, to hide the latency of an addition
     constexpr int group = 4 * together;
+    const int sync_length = d_judge.sync_length();
     d_match.assign(margin + count + 2 * group, 0);
     for (const double rate : coarse_rates) {
-        std::array<int, sync_length> offsets{};
+        std::array<int, max_length> offsets; // NOLINT(*-member-init)
         int lit = 0;
         for (int i = 0; i < sync_length; ++i) { // the lit ones first
             const double from_middle = (i - sync_length / 2.0) * cells_a_symbol;
@@ -92,8 +92,8 @@ void header_search::read(const placement& where, symbols& y) const
 {
     const double step = cells_a_symbol * where.rate;
     const double first =
-        where.middle - (sync_length / 2.0 + 1) * step + (step - cells_a_symbol) / 2;
-    for (int i = 0; i < length + 2; ++i) {
+        where.middle - (d_judge.sync_length() / 2.0 + 1) * step + (step - cells_a_symbol) / 2;
+    for (int i = 0; i < d_judge.length() + 2; ++i) {
         const double at = first + i * step;
         const auto whole = static_cast<int>(at);
         y[i] = d_filtered[whole] + (at - whole) * (d_filtered[whole + 1] - d_filtered[whole]);
@@ -121,7 +121,7 @@ header_search::placement header_search::best_placement(double middle, Score scor
     for (int step = -fine_rate_steps; step <= fine_rate_steps; ++step)
         for (const double shift : { -1.0, -0.5, 0.0, 0.5, 1.0 }) { // cells
             const double rate = 1 + (std::round((coarse.rate - 1) / rate_step) + step) * rate_step;
-            const double turn = (rate - coarse.rate) * cells_a_symbol * sync_length / 2;
+            const double turn = (rate - coarse.rate) * cells_a_symbol * d_judge.sync_length() / 2;
             attempt({ middle + shift - turn, rate });
         }
     return best;
@@ -134,13 +134,15 @@ std::optional<header_sighting> header_search::judge(const placement& where, bool
     auto found = d_judge.judge(y, as_ours);
     if (found) {
         found->period = cells_a_symbol * where.rate;
-        found->start = where.middle - sync_length / 2.0 * found->period;
+        found->start = where.middle - d_judge.sync_length() / 2.0 * found->period;
     }
     return found;
 }
 
 std::optional<header_sighting> header_search::examine(int cell) const
 {
+    const int length = d_judge.length();
+    const int sync_length = d_judge.sync_length();
     const double middle = cell + sync_length * cells_a_symbol / 2.0;
     const auto own_score = [&](const double* y) {
         double match = 0;
@@ -162,7 +164,7 @@ std::optional<header_sighting> header_search::examine(int cell) const
         return {};
     const auto any_score = [&](const double* y) {
         return std::abs(inner(y, d_judge.headers()[0].data(), sync_length)) +
-               best_id(y + sync_length).second;
+               d_judge.codec().likeliest_id(y + sync_length).second;
     };
     return judge(best_placement(middle, any_score), false);
 }
@@ -173,7 +175,7 @@ header_search::next(const sample_history& samples, double& from, double to)
     while (to - from >= d_cell) {
         const int count = static_cast<int>(std::min<double>((to - from) / d_cell, batch_cells));
         const double origin = from - margin * d_cell;
-        d_filter.run(samples, origin, d_cell, margin + count + header_cells, d_filtered);
+        d_filter.run(samples, origin, d_cell, margin + count + header_cells(), d_filtered);
         correlate(count);
         for (int cell = margin; cell < margin + count; ++cell) {
             const float* match = &d_match[cell];

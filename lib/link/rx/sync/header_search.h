@@ -23,13 +23,13 @@ public:
     std::optional<header_sighting> next(const sample_history& samples, double& from, double to);
 
 private:
-    static constexpr int length = air_format::header_length;
     using symbols = header_judge::symbols;
     struct placement {
         double middle; //!< of the sync word, in cells
         double rate;
     };
 
+    int header_cells() const;
     void correlate(int count);
     void read(const placement& where, symbols& y) const;
     template <class Score>

@@ -1,16 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "symbol_clock.h"
 
-#include "link/air_format.h"
-
 #include <algorithm>
 #include <cmath>
 
 namespace gr::uep {
 namespace {
 
-constexpr double header_middle = air_format::header_length / 2.0; // symbols; it is placed best
-// How well the search places a weak header: about half of its steps in time and in rate.
+// How well the search times a weak header: about half of its steps in time and in rate.
 constexpr double found_time_deviation = 0.15;  // symbols
 constexpr double found_rate_deviation = 0.003; // of the period
 constexpr double frame_over_header = 4;  // in length; each further frame gives the rate that much
@@ -22,13 +19,15 @@ constexpr double tilt_noise = 4;
 
 } // namespace
 
-symbol_clock::symbol_clock(double start, double period, double nominal, int frames)
+//! The tracker starts at the middle of the header, which the search has timed best.
+symbol_clock::symbol_clock(
+    double start, double period, double nominal, const frame_shape& shape, int frames)
     : d_nominal(nominal),
       d_time(clock_models,
-             { (start + header_middle * period) / nominal,
+             { (start + shape.header / 2.0 * period) / nominal,
                found_time_deviation * found_time_deviation, period / nominal,
                std::pow(found_rate_deviation / (1 + frame_over_header * (frames - 1)), 2) }),
-      d_offset(-header_middle)
+      d_offset(-shape.header / 2.0)
 {
 }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "link/frame_shape.h"
 #include "link/rx/estimate/drift_tracker.h"
 
 #include <cmath>
@@ -8,7 +9,7 @@
 namespace gr::uep {
 
 /*!
- * Where the sender's symbols lie among the samples.
+ * Where the lamp's symbols lie among the samples.
  *
  * Sampled late by t symbols, the first half of symbol j less its second half is 2 t (x[j] -
  * x[j+1]), and sampled early it is 2 t (x[j] - x[j-1]). Regressing that tilt on 2 x[j] - x[j-1] -
@@ -21,7 +22,8 @@ class symbol_clock
 public:
     //! `start` and `period` are in samples, as the headers of so many `frames` gave them. `nominal`
     //! is the stated period.
-    symbol_clock(double start, double period, double nominal, int frames = 1);
+    symbol_clock(
+        double start, double period, double nominal, const frame_shape& shape, int frames = 1);
 
     double start() const;
     double period() const { return d_nominal * d_time.now().rate; }
@@ -47,7 +49,7 @@ public:
 
 private:
     double d_nominal;
-    drift_tracker d_time; //!< in nominal symbols, against the sender's
+    drift_tracker d_time; //!< in nominal symbols, against the lamp's
     double d_offset = 0;  //!< symbols from where the tracker stands to start()
 };
 

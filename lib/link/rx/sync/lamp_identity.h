@@ -2,7 +2,8 @@
 #pragma once
 
 #include "core/bits.h"
-#include "header_judge.h"
+#include "link/frame_shape.h"
+#include "link/header_codec.h"
 
 #include <cmath>
 
@@ -15,9 +16,11 @@ namespace gr::uep {
  * the evidence of headers that are whole frames apart adds up. Another codebook is reported only
  * after three headers with much the same id.
  */
-class sender_identity
+class lamp_identity
 {
 public:
+    explicit lamp_identity(const frame_shape& shape) : d_shape(shape) {}
+
     //! Takes a header that leans to an id of ours. Returns the one to lock on, once that is
     //! certain.
     std::optional<header_sighting> note_ours(const header_sighting& seen, int frame_length)
@@ -38,7 +41,7 @@ public:
         }
         d_doubtful = seen;
         d_doubtful->own_id = total;
-        if (total < header_judge::certain)
+        if (total < header_sighting::certain)
             return {};
         d_doubtful.reset();
         return earliest;
@@ -49,10 +52,10 @@ public:
     {
         d_doubtful.reset();
         const double gap = (seen.start - d_foreign.start) / seen.period;
-        const bool same = d_foreign_count > 0 && gap < most_frames_apart * longest_frame &&
-                          popcount(seen.id ^ d_foreign.id) <= most_id_errors;
+        const bool same = d_foreign_count > 0 && gap < most_frames_apart * d_shape.longest &&
+                          popcount(seen.id ^ d_foreign.id) <= most_id_errors();
         // A sighting too soon for a header is a repeated word that resembles one.
-        if (!same || gap >= longest_frame / 2) {
+        if (!same || gap >= d_shape.longest / 2.0) {
             d_foreign_count = same ? std::min(d_foreign_count + 1, foreign_headers) : 1;
             d_foreign = seen;
         }
@@ -68,7 +71,7 @@ public:
     //! The sample after which another codebook no longer counts as heard.
     double foreign_until() const
     {
-        return d_foreign.start + most_frames_apart * longest_frame * d_foreign.period;
+        return d_foreign.start + most_frames_apart * d_shape.longest * d_foreign.period;
     }
 
 private:
@@ -76,12 +79,13 @@ private:
     static constexpr double most_frames_apart = 8;
     //! Of the period. A single header gives it to about 0.3%.
     static constexpr double rate_tolerance = 0.01;
-    //! Bits in which two readings of one id may differ; unrelated ids differ in twice as many.
-    static constexpr int most_id_errors = air_format::id_length / 4;
     //! In a row. One or two may be ours, spoilt.
     static constexpr int foreign_headers = 3;
-    static constexpr double longest_frame = air_format::longest_frame;
 
+    //! Bits in which two readings of one id may differ; unrelated ids differ in twice as many.
+    int most_id_errors() const { return (d_shape.header - d_shape.sync) / 4; }
+
+    frame_shape d_shape;
     std::optional<header_sighting> d_doubtful;
     header_sighting d_foreign{};
     int d_foreign_count = 0;

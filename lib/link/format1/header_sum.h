@@ -1,12 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "evidence.h"
-#include "link/rx/sync/header_judge.h"
+#include "link/air_format.h"
+#include "link/rx/decide/evidence.h"
+#include "link_id_header.h"
 
 #include <deque>
 
-namespace gr::uep {
+namespace gr::uep::format1 {
 
 //! What the last headers say together, where each alone is too weak to confirm or end a lock.
 class header_sum
@@ -26,8 +27,8 @@ public:
         d_headers.push_front(heard);
     }
 
-    //! The start of the fewest last headers that show the lock to be in step, if any do.
-    std::optional<double> in_step_since() const
+    //! The start of the fewest last headers that show the lock to be aligned, if any do.
+    std::optional<double> aligned_since() const
     {
         double sync = 0;
         double id = 0;
@@ -43,7 +44,7 @@ public:
     //! Whether the last few have some link id, and surely not that of `format`.
     bool are_foreign(const air_format& format) const
     {
-        return worst_for(format).over_blocked >= header_judge::certain;
+        return worst_for(format).over_blocked >= header_sighting::certain;
     }
 
     //! Whether they may have. It takes longer to tell an unknown id from a blocked one.
@@ -68,10 +69,9 @@ private:
     //! Of so many last headers that our own link id does worst.
     id_likelihoods worst_for(const air_format& format) const
     {
-        constexpr int count = air_format::id_length;
+        constexpr int count = id_length;
         constexpr int group = 4;
-        std::array<double, count> ours{};
-        std::copy_n(format.header().end() - count, count, ours.begin());
+        const double* ours = &format.header().symbols()[sync_length];
         id_likelihoods worst;
         symbol_ratios sum;
         symbol_ratios worst_sum;
@@ -79,7 +79,7 @@ private:
         for (const header& heard : d_headers) {
             sum.add(heard.id, count);
             sync += heard.sync_match;
-            if (const double lead = sum.lead(ours.data(), count); lead < worst.ours) {
+            if (const double lead = sum.lead(ours, count); lead < worst.ours) {
                 worst = { sync, lead };
                 worst_sum = sum;
             }
@@ -98,4 +98,4 @@ private:
     std::deque<header> d_headers; //!< the latest first
 };
 
-} // namespace gr::uep
+} // namespace gr::uep::format1

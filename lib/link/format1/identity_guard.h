@@ -1,11 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "evidence.h"
+#include "link/rx/decide/evidence.h"
 
 #include <utility>
 
-namespace gr::uep {
+namespace gr::uep::format1 {
 
 /*!
  * Whether the words that the lock reads are still from a lamp with its codebook.
@@ -62,10 +62,10 @@ public:
         return d_is_foreign && (d_rule != wait::never || was_foreign);
     }
 
-    //! `is_in_step` if either half of the header was surely there.
-    void note_header(bool is_in_step, double rival_lead, double start)
+    //! `is_aligned` if either part of the header was surely there.
+    void note_header(bool is_aligned, double rival_lead, double start)
     {
-        if (is_in_step && rival_lead < doubtful_lead)
+        if (is_aligned && rival_lead < doubtful_lead)
             d_unsure_since = INFINITY;
         else
             doubt(start);
@@ -92,4 +92,4 @@ private:
     double d_unsure_since = INFINITY;
 };
 
-} // namespace gr::uep
+} // namespace gr::uep::format1

@@ -1,20 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "evidence.h"
-#include "link/air_format.h"
-
-#include <gnuradio/uep/link_events.h>
+#include "link/rx/decide/evidence.h"
+#include "link/rx/lamp_roster.h"
 
 #include <vector>
 
-namespace gr::uep {
+namespace gr::uep::format1 {
 
-//! M, or twice that with copies: the tests that an idle slot gets, which share the budget.
-inline int32_t tests_of(const air_format& format)
-{
-    return format.commands() * (format.has_copies() ? 2 : 1);
-}
+//! The likeliest word of a slot, and how it stands against each way of being wrong.
+struct slot_decision {
+    int32_t id;
+    double lead;      //!< over the runner-up
+    double departure; //!< from the idle word; see segment_model
+    double noise_dof;
+    ratio_test shadow; //!< against the idle word with a stretch of it dark or dimmed
+};
 
 //! What a sum of copies needs, in nats; copy_sum derives it.
 double summed_lead(double false_budget, int32_t tests, double min_confidence);
@@ -28,10 +29,6 @@ double gaussian_departure(double false_budget, int32_t commands);
  * with it.
  */
 double beam_guard_loss(double separation);
-
-struct press : received_command {
-    bool is_late = false; //!< it was found only after its slot
-};
 
 /*!
  * Which decoded words become commands, and when.
@@ -47,14 +44,8 @@ struct press : received_command {
  *
  * Slips. Noise is not the only thing that can fill a slot. A clear word is too good a match to be
  * anything else, and goes out at once. A doubtful one waits until a clear word or a header shows
- * that the receiver was still in step, and is dropped if a segment next to it is broken. The words
+ * that the lock was still aligned, and is dropped if a segment next to it is broken. The words
  * of a short code are never clear, since random bits match them too often.
- *
- * Copies. A command that copy_sum finds is doubtful, and waits likewise. Single slots and sums
- * each get half of the budget. Every copy is a further chance to be misread, and a lock with copies
- * lasts where misreading is likeliest. So a word that is not clear must meet the stricter test of a
- * sum if it falls among another command's copies, if the light is very faint, or if it is blocked
- * again and again. That leaves a press the one chance that it has without copies.
  */
 class publishing_rule
 {
@@ -64,8 +55,6 @@ public:
     //! accept_all turns every rule off.
     void set_min_confidence(float nats);
     void set_budget(double false_commands_an_idle_slot);
-    //! The one that the lock now reads by. A slot is read by one, so the budget covers all.
-    void set_format(const air_format& format);
     uint64_t rejected() const { return d_rejected; }
 
     //! The least departure, if the noise is known from `dof` samples.
@@ -86,13 +75,13 @@ public:
         const slot_decision* decision;
         const press* command;
         bool is_from_our_lamp = true; //!< surely; see identity_guard
-        bool needs_sum = false;       //!< unless it is clear
+        bool must_be_clear = false;
     };
     void take(const heard& segment, std::vector<press>& published);
     void take_sum(const press& command);
     //! The last command that waits; null if none does.
     const press* last_waiting() const { return d_waiting.empty() ? nullptr : &d_waiting.back(); }
-    //! The lock was in step up to the time `until`, in seconds.
+    //! The lock was aligned up to the time `until`, in seconds.
     void confirm(std::vector<press>& published, double until = INFINITY);
     //! The lock is lost, or has moved.
     void drop_waiting();
@@ -109,9 +98,7 @@ private:
     std::vector<press> d_waiting;
     bool d_last_waits = false;
     bool d_last_broken = false;
-    bool d_has_copies = false;
-    double d_recent_breaks = 0;
     uint64_t d_rejected = 0;
 };
 
-} // namespace gr::uep
+} // namespace gr::uep::format1

@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "word_detector.h"
+#include "publishing_rule.h"
+#include "slip_guard.h"
 
 #include <deque>
 
-namespace gr::uep {
+namespace gr::uep::format1 {
 
 /*!
  * Adds up the evidence of a command's copies, where one alone is too weak.
@@ -22,7 +23,7 @@ namespace gr::uep {
  * Wrong commands. The true word is among the rivals too, so a sum gives a wrong command no more
  * often than a false one.
  *
- * Light that repeats. Another sender's idle word passes for noise in one slot, but adds up as a
+ * Light that repeats. Another lamp's idle word passes for noise in one slot, but adds up as a
  * copy does. Then the sum scatters more about the word than independent noise would let it, and the
  * lead is divided by that excess, as in a quasi-likelihood test.
  *
@@ -32,7 +33,7 @@ namespace gr::uep {
 class copy_sum
 {
 public:
-    copy_sum(const air_format& format, word_detector& detector);
+    copy_sum(const air_format& format, word_detector& detector, slip_guard& slips);
 
     //! The most copies that are added up.
     static int most_slots(const air_format& format);
@@ -88,6 +89,7 @@ private:
 
     const air_format* d_format;
     word_detector* d_detector;
+    slip_guard* d_slips;
     size_t d_most_slots;
     std::deque<slot> d_slots;
     int32_t d_likeliest;
@@ -97,4 +99,4 @@ private:
     std::optional<double> d_clear_since;
 };
 
-} // namespace gr::uep
+} // namespace gr::uep::format1

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "copy_sum.h"
 
-namespace gr::uep {
+namespace gr::uep::format1 {
 namespace {
 
 // The slots kept: four frames' worth, which is all that the weakest lock needs, within bounds on
@@ -27,9 +27,10 @@ copy_sum::slot::slot(channel_estimate estimate, const double* y, int count)
 {
 }
 
-copy_sum::copy_sum(const air_format& format, word_detector& detector)
+copy_sum::copy_sum(const air_format& format, word_detector& detector, slip_guard& slips)
     : d_format(&format),
       d_detector(&detector),
+      d_slips(&slips),
       d_most_slots(most_slots(format)),
       d_likeliest(format.idle()),
       d_earlier(d_likeliest)
@@ -107,7 +108,9 @@ void copy_sum::follow_story()
     d_rivals.erase(std::unique(d_rivals.begin(), d_rivals.end()), d_rivals.end());
     d_rivals.erase(std::find(d_rivals.begin(), d_rivals.end(), d_likeliest));
     const auto clear = std::find_if(sums.begin(), sums.end(), [&](const auto& each) {
-        return d_detector->is_clear(d_likeliest, each.second);
+        const segment_evidence summed = d_detector->weigh(d_likeliest, each.second);
+        return summed.is_clear() && d_slips->lead(each.second, d_likeliest,
+                                                  summed.no_signal.lead) >= segment_evidence::ample;
     });
     if (clear != sums.end())
         d_clear_since = clear->first;
@@ -195,4 +198,4 @@ std::optional<copy_sum::finding> copy_sum::find(double free_from, double least_l
     return {};
 }
 
-} // namespace gr::uep
+} // namespace gr::uep::format1

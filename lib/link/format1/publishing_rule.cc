@@ -8,7 +8,7 @@
 
 #include <utility>
 
-namespace gr::uep {
+namespace gr::uep::format1 {
 
 double gaussian_departure(double false_budget, int32_t commands)
 {
@@ -47,13 +47,6 @@ void publishing_rule::set_budget(double false_commands_an_idle_slot)
     d_budget = false_commands_an_idle_slot;
 }
 
-void publishing_rule::set_format(const air_format& format)
-{
-    d_has_copies = format.has_copies();
-    if (std::exchange(d_tests, tests_of(format)) != tests_of(format))
-        set_budget(d_budget);
-}
-
 double publishing_rule::least_departure(double dof) const
 {
     // Student's t is beyond this no more often than a Gaussian is beyond z.
@@ -70,11 +63,7 @@ bool publishing_rule::passes(const slot_decision& decision) const
 void publishing_rule::take(const heard& segment, std::vector<press>& published)
 {
     const bool broken = segment.evidence.is_broken();
-    constexpr double kept_breaks = 0.97;    // a segment; they are forgotten in about three frames
-    constexpr double frequent_breaks = 1.2; // more than the one that noise may give
-    d_recent_breaks = kept_breaks * d_recent_breaks + (broken ? 1 : 0);
-    const bool must_be_clear = std::exchange(d_last_broken, broken) || segment.needs_sum ||
-                               (d_has_copies && d_recent_breaks > frequent_breaks);
+    const bool must_be_clear = std::exchange(d_last_broken, broken) || segment.must_be_clear;
     if (std::exchange(d_last_waits, false) && broken) {
         d_waiting.pop_back();
         ++d_rejected;
@@ -124,4 +113,4 @@ void publishing_rule::finish(bool in_doubt, std::vector<press>& published)
     confirm(published);
 }
 
-} // namespace gr::uep
+} // namespace gr::uep::format1
