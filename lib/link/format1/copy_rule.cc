@@ -17,6 +17,9 @@ constexpr double longest_blockage = 2 * longest_frame;
 // Frames. At -6 dB a confirmation takes two or three, and seldom six.
 constexpr double patience_with_copies = 8;
 
+// Of the gain at which headers last showed the lamp. A sum at less may be of other light alone.
+constexpr double least_summed_gain = 0.5;
+
 constexpr double kept_breaks = 0.97;    // a segment; they are forgotten in about three frames
 constexpr double frequent_breaks = 1.2; // more than the one that noise may give
 
@@ -52,6 +55,7 @@ void copy_rule::begin(const frame_lock& lock, const known_lamp& lamp)
     d_guard = identity_guard(identity_guard::wait::for_same_gain, std::abs(lock.swing()));
     d_slots = copy_sum(d_format, d_detector, d_slips);
     d_headers = {};
+    d_header_gain = lock.channel().gain();
 }
 
 double copy_rule::patience(double /*usual*/) const { return patience_with_copies; }
@@ -60,6 +64,13 @@ double copy_rule::patience(double /*usual*/) const { return patience_with_copies
 bool copy_rule::keeps_lock_despite(const header_sighting& seen) const
 {
     return seen.own_id < 0 || is_faint(*d_lock);
+}
+
+//! The lock more likely lost a part of that header to a blocked beam than its alignment.
+void copy_rule::hand_over_at(const header_sighting& seen)
+{
+    if (!d_interferers.waits())
+        confirm(seen.start);
 }
 
 channel_estimate::lesson copy_rule::lesson_of(const frame_lock& lock,
@@ -110,7 +121,10 @@ bool copy_rule::is_foreign(const segment& link_id, bool /*by_guard*/)
     const auto match = [](const segment_evidence& part) {
         return part.fit.disturbed ? 0 : part.match;
     };
-    d_headers.add({ link_id.start, match(d_sync), match(link_id.evidence), d_id_ratios });
+    d_headers.add({ link_id.start, match(d_sync), match(link_id.evidence), d_id_ratios,
+                    d_lock->channel().gain() });
+    if (const header_sum::header* first = d_headers.aligned_since())
+        d_header_gain = first->gain;
     return d_headers.are_foreign(d_format);
 }
 
@@ -129,24 +143,27 @@ bool copy_rule::must_be_clear(const segment& heard)
     const press* last = last_press();
     const int32_t before = d_slots.earlier();
     const bool is_within_last = last != nullptr && d_format.copies(last->id) > 1 &&
-                                d_out.seconds(heard.start) < last->press_end;
+                                d_out.seconds(heard.start) < d_out.copies_until(*last);
     const bool is_within_next = d_format.copies(before) > 1 && before != d_word.id &&
                                 (last == nullptr || before != last->id);
     return is_within_last || is_within_next || d_lock->snr_db() < least_lone_db ||
            d_recent_breaks > frequent_breaks;
 }
 
-//! `slot` is the number in its frame of the one that the sum took last.
-void copy_rule::add_up(int slot)
+//! `slot` is the one that the sum took last.
+void copy_rule::add_up(const segment& slot)
 {
     const int32_t id = d_slots.likeliest();
-    if (id == d_format.idle())
+    if (id == d_format.idle() || d_lock->channel().gain() < least_summed_gain * d_header_gain)
         return;
     const double free_from = d_out.new_from(id, last_press()) / d_out.seconds(1);
-    if (const auto found = d_slots.find(free_from, d_rule.least_summed_lead())) {
+    const auto found = d_slots.find(free_from, d_rule.least_summed_lead());
+    if (found && !is_unlike_interferer(id, slot)) {
+        d_slots.forget();
+    } else if (found) {
         const int slots = d_format.slots();
         press command = d_out.press_of(
-            id, found->start, (slot + slots - found->slots_ago % slots) % slots, found->lead);
+            id, found->start, (slot.slot + slots - found->slots_ago % slots) % slots, found->lead);
         command.is_late = found->slots_ago > 0;
         d_rule.take_sum(command);
     }
@@ -157,15 +174,22 @@ std::optional<double> copy_rule::confirmed_until(const segment& heard, bool conf
 {
     const bool is_slot = heard.kind == segment_kind::slot;
     if (is_slot)
-        add_up(heard.slot);
+        add_up(heard);
+    else if (heard.kind == segment_kind::link_id &&
+             d_interferers.refuses_after(d_slots.likeliest()))
+        d_slots.forget(); // or they would give the command again beside a later header
     if (confirms || heard.kind == segment_kind::sync_word)
         return word_rule::confirmed_until(heard, confirms);
-    const auto since = is_slot ? d_slots.clear_since() : d_headers.aligned_since();
+    std::optional<double> since;
+    if (is_slot)
+        since = d_slots.clear_since();
+    else if (const header_sum::header* first = d_headers.aligned_since())
+        since = first->start;
     if (!since)
         return {};
     const press* last = d_rule.last_waiting();
     const bool is_of_last = is_slot && last != nullptr && last->id == d_slots.likeliest();
-    if (d_guard.is_sure())
+    if (is_sure())
         confirm(is_of_last ? heard.end() : *since);
     return *since > d_lamp->heard_until ? since : std::nullopt;
 }

@@ -40,7 +40,7 @@ public:
     void begin(const frame_lock& lock, const known_lamp& lamp) override;
     segment_evidence read(const hearing& heard, segment& out) override;
     bool keeps_lock_despite(const header_sighting& seen) const override;
-    void hand_over_at(const header_sighting& seen) override { confirm(seen.start); }
+    void hand_over_at(const header_sighting& seen) override;
 
 private:
     channel_estimate::lesson lesson_of(const frame_lock& lock,
@@ -53,11 +53,12 @@ private:
     std::optional<double> confirmed_until(const segment& heard, bool confirms) override;
     double patience(double usual) const override;
 
-    void add_up(int slot);
+    void add_up(const segment& slot);
 
     copy_sum d_slots;
     header_sum d_headers;
     symbol_ratios d_id_ratios; //!< of the last link id
+    double d_header_gain = 0;  //!< when headers last showed the lamp
     double d_recent_breaks = 0;
 };
 

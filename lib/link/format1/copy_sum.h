@@ -46,6 +46,9 @@ public:
              const segment_evidence& evidence,
              double start);
 
+    //! The slots so far are to give no command.
+    void forget() { d_slots.clear(); }
+
     //! The word that the last slot held, by it and those before it.
     int32_t likeliest() const { return d_likeliest; }
     //! The same for the slot before.

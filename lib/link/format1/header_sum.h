@@ -18,6 +18,7 @@ public:
         double sync_match;
         double id_match;
         symbol_ratios id;
+        double gain; //!< as it was tracked then
     };
 
     void add(const header& heard)
@@ -27,8 +28,8 @@ public:
         d_headers.push_front(heard);
     }
 
-    //! The start of the fewest last headers that show the lock to be aligned, if any do.
-    std::optional<double> aligned_since() const
+    //! The first of the fewest last headers that show the lock to be aligned; null if none do.
+    const header* aligned_since() const
     {
         double sync = 0;
         double id = 0;
@@ -36,9 +37,9 @@ public:
             sync += heard.sync_match;
             id += heard.id_match;
             if (id > 0 && sync + id >= segment_evidence::ample)
-                return heard.start;
+                return &heard;
         }
-        return {};
+        return nullptr;
     }
 
     //! Whether the last few have some link id, and surely not that of `format`.

@@ -33,7 +33,7 @@ double beam_guard_loss(double separation)
     // If the word was sent, its lead is Gaussian with mean s^2 / 2 and deviation s.
     constexpr int slots_lost = 3;
     return slots_lost *
-           gaussian_tail(separation / 2 - ratio_test::threshold(separation) / separation);
+           gaussian_tail(separation / 2 - segment_evidence::least_lead(separation) / separation);
 }
 
 void publishing_rule::set_min_confidence(float nats)
@@ -56,8 +56,12 @@ double publishing_rule::least_departure(double dof) const
 
 bool publishing_rule::passes(const slot_decision& decision) const
 {
-    return decision.lead >= d_min_confidence && decision.shadow.rules_out_rival() &&
-           decision.departure >= least_departure(decision.noise_dof);
+    const double dof = decision.noise_dof;
+    const double t = decision.shadow.departure;
+    const double z = std::copysign(std::sqrt((dof - 0.5) * std::log1p(t * t / dof)), t);
+    const double each = d_budget / d_tests;
+    return decision.lead >= d_min_confidence && decision.departure >= least_departure(dof) &&
+           gaussian_tail(z) <= std::min(decision.shadow.allowance * each, std::max(each, 5e-4));
 }
 
 void publishing_rule::take(const heard& segment, std::vector<press>& published)
@@ -70,8 +74,8 @@ void publishing_rule::take(const heard& segment, std::vector<press>& published)
     }
     const bool unchecked = d_min_confidence == accept_all;
     if (segment.command != nullptr) {
-        if (unchecked ||
-            (!broken && (segment.confirms || !must_be_clear) && passes(*segment.decision))) {
+        if (unchecked || (!broken && !segment.is_refused && (segment.confirms || !must_be_clear) &&
+                          passes(*segment.decision))) {
             d_waiting.push_back(*segment.command);
             d_last_waits = true;
         } else {
@@ -104,6 +108,14 @@ void publishing_rule::drop_waiting()
     d_rejected += d_waiting.size();
     d_waiting.clear();
     d_last_waits = d_last_broken = false;
+}
+
+void publishing_rule::drop_waiting(const std::function<bool(int32_t id)>& is_refused)
+{
+    const auto kept = std::remove_if(d_waiting.begin(), d_waiting.end(),
+                                     [&](const press& command) { return is_refused(command.id); });
+    d_rejected += d_waiting.end() - kept;
+    d_waiting.erase(kept, d_waiting.end());
 }
 
 void publishing_rule::finish(bool in_doubt, std::vector<press>& published)

@@ -1,9 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/rx/decide/evidence.h"
 #include "link/rx/lamp_roster.h"
+#include "shadow_guard.h"
 
+#include <functional>
 #include <vector>
 
 namespace gr::uep::format1 {
@@ -14,7 +15,7 @@ struct slot_decision {
     double lead;      //!< over the runner-up
     double departure; //!< from the idle word; see segment_model
     double noise_dof;
-    ratio_test shadow; //!< against the idle word with a stretch of it dark or dimmed
+    shadow_test shadow;
 };
 
 //! What a sum of copies needs, in nats; copy_sum derives it.
@@ -40,7 +41,8 @@ double beam_guard_loss(double separation);
  * has to lead the runner-up by the least confidence, which keeps one command from passing for
  * another.
  *
- * Shadows. A word must beat the idle word with any stretch of it dark or dimmed.
+ * Shadows. A word must depart likewise from the idle word with any stretch of it dark or dimmed.
+ * shadow_guard says how much of the budget that test may spend.
  *
  * Slips. Noise is not the only thing that can fill a slot. A clear word is too good a match to be
  * anything else, and goes out at once. A doubtful one waits until a clear word or a header shows
@@ -76,6 +78,7 @@ public:
         const press* command;
         bool is_from_our_lamp = true; //!< surely; see identity_guard
         bool must_be_clear = false;
+        bool is_refused = false; //!< by another guard
     };
     void take(const heard& segment, std::vector<press>& published);
     void take_sum(const press& command);
@@ -85,6 +88,7 @@ public:
     void confirm(std::vector<press>& published, double until = INFINITY);
     //! The lock is lost, or has moved.
     void drop_waiting();
+    void drop_waiting(const std::function<bool(int32_t id)>& is_refused);
     //! No header will come. What waits goes out, unless something has cast doubt on it.
     void finish(bool in_doubt, std::vector<press>& published);
 

@@ -3,7 +3,6 @@
 
 #include "link_id_header.h"
 #include "plain_slots.h"
-#include "shadow_guard.h"
 
 namespace gr::uep::format1 {
 namespace {
@@ -20,6 +19,8 @@ word_rule::word_rule(const air_format& format,
       d_out(out),
       d_detector(format),
       d_slips(format),
+      d_shadows(format),
+      d_interferers(format),
       d_rule(tests),
       d_guards_identity(!is_only_codebook || format.code().covers_meanings())
 {
@@ -32,6 +33,8 @@ void word_rule::begin(const frame_lock& lock, const known_lamp& lamp)
     d_lock = &lock;
     d_lamp = &lamp;
     d_guard = identity_guard(d_guards_identity ? wait::for_header : wait::never);
+    const segment_model header(lock.channel(), lock.heard(), header_length);
+    d_interferers.note_header(lock.channel(), header, header.fit(lock.header().data()), 0);
 }
 
 channel_estimate::lesson word_rule::lesson_of(const frame_lock& /*lock*/,
@@ -53,10 +56,12 @@ void word_rule::read_slot(const hearing& heard, segment& out)
     const auto [id, lead] = d_detector.decide(heard.lock.channel(), model, x, out.evidence);
     const segment_fit& fit = out.evidence.fit;
     out.evidence.lead_over_slip = d_slips.lead(model, id, fit);
+    d_shadows.watch(heard.lock.channel(), model, x, out.evidence);
+    out.id = id;
     d_word = { id, lead, 0, model.noise_dof(fit), {} };
     if (id != d_format.idle()) {
-        d_word.departure = model.departure(d_idle.data(), x, fit);
-        d_word.shadow = against_shadow(d_idle.data(), model, x, fit, d_detector.soft());
+        d_word.departure = model.test(d_idle.data(), x, fit).departure();
+        d_word.shadow = d_shadows.weigh(model, x, fit, d_detector.soft());
     }
 }
 
@@ -79,10 +84,14 @@ void word_rule::weigh_rival(const hearing& heard, const segment& link_id)
 segment_evidence word_rule::read(const hearing& heard, segment& out)
 {
     segment_evidence& evidence = out.evidence;
-    if (out.kind == segment_kind::slot)
+    if (out.kind == segment_kind::slot) {
         read_slot(heard, out);
-    else
+    } else {
         evidence = word_detector::weigh(heard.model, out.x.data());
+        d_shadows.watch(heard.lock.channel(), heard.model, out.x.data(), evidence);
+        d_interferers.note_header(heard.lock.channel(), heard.model, evidence.fit,
+                                  out.kind == segment_kind::link_id ? sync_length : 0);
+    }
     // What is left of a lamp that was taken out looks like its word, and must not pass for ours.
     if (heard.coinciding_swing > 0 && may_be_leftover(heard, evidence.fit)) {
         evidence.fit.disturbed = true;
@@ -112,7 +121,9 @@ std::vector<segment> word_rule::look_back(const sample_history& samples,
         }
     } reader;
     reader.rule = this;
+    const shadow_guard shadows = d_shadows; // the darkness before a lamp's start is no shadow
     std::vector<segment> found = d_lock->look_back(samples, reader);
+    d_shadows = shadows;
     // If a header stood before those slots and was not found, it may have been another codebook's.
     const bool missed_one = header.start >= d_format.frame_length() * header.period &&
                             found.size() == static_cast<size_t>(d_format.slots());
@@ -151,6 +162,11 @@ const press* word_rule::last_press() const
     return waiting != nullptr ? waiting : d_out.last();
 }
 
+bool word_rule::is_unlike_interferer(int32_t id, const segment& slot)
+{
+    return d_interferers.admits(id, slot.evidence.fit, d_lock->channel().noise());
+}
+
 //! Gives the segment to the publishing rule, with its command if that would be a new press.
 void word_rule::offer(const segment& heard, bool confirms)
 {
@@ -160,8 +176,11 @@ void word_rule::offer(const segment& heard, bool confirms)
         is_slot && !is_idle && d_out.seconds(heard.start) > d_out.new_from(d_word.id, last_press());
     const press command =
         is_new ? d_out.press_of(d_word.id, heard.start, heard.slot, d_word.lead) : press{};
+    const bool is_refused = is_new && !is_unlike_interferer(d_word.id, heard);
+    if (heard.kind == segment_kind::link_id)
+        d_rule.drop_waiting([&](int32_t id) { return d_interferers.refuses_after(id); });
     d_rule.take({ heard.evidence, confirms, is_slot ? &d_word : nullptr,
-                  is_new ? &command : nullptr, d_guard.is_sure(), must_be_clear(heard) },
+                  is_new ? &command : nullptr, is_sure(), must_be_clear(heard), is_refused },
                 d_out.passed());
     const bool is_copy = is_slot && !is_new && d_format.copies(d_word.id) > 1;
     if ((is_idle || is_copy) && d_rule.is_sure(heard.evidence, d_word))
@@ -188,7 +207,7 @@ verdict word_rule::decide(const segment& heard)
     tell_guard(heard, confirms_alone);
     offer(heard, confirms_alone);
     found.confirmed_until = confirmed_until(heard, confirms_alone);
-    found.is_settled = found.confirmed_until && d_guard.is_sure();
+    found.is_settled = found.confirmed_until && is_sure();
     found.casts_doubt = !found.confirmed_until && (heard.evidence.is_broken() || ends_header);
 
     const auto has_waited = [&](double since, double frames) {
@@ -202,9 +221,9 @@ verdict word_rule::decide(const segment& heard)
 
 bool word_rule::finish(bool is_in_doubt)
 {
-    const bool is_sure = !is_in_doubt && d_guard.is_sure();
-    d_rule.finish(!is_sure, d_out.passed());
-    return is_sure;
+    const bool is_settled = !is_in_doubt && d_guard.is_sure();
+    d_rule.finish(!is_settled, d_out.passed());
+    return is_settled;
 }
 
 } // namespace gr::uep::format1

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "identity_guard.h"
+#include "interferer_guard.h"
 #include "link/rx/decision_rule.h"
 #include "publishing_rule.h"
 #include "slip_guard.h"
@@ -41,6 +42,7 @@ public:
     verdict decide(const segment& heard) override;
     bool keeps_lock_despite(const header_sighting& /*seen*/) const override { return false; }
     void hand_over_at(const header_sighting& /*seen*/) override {}
+    void note_new_interferers() override { d_interferers.wait_for_header(); }
     void end() override { d_rule.drop_waiting(); }
     bool finish(bool is_in_doubt) override;
 
@@ -67,6 +69,10 @@ protected:
 
     //! The last command that has passed the rule, though it may still wait; null if none has.
     const press* last_press() const;
+    //! Whether no guard waits for a header.
+    bool is_sure() const { return d_guard.is_sure() && !d_interferers.waits(); }
+    //! Whether the header before `slot` lets this word pass. It may have to wait for the next too.
+    bool is_unlike_interferer(int32_t id, const segment& slot);
     void confirm(double until = INFINITY) { d_rule.confirm(d_out.passed(), d_out.seconds(until)); }
 
     const air_format& d_format;
@@ -75,6 +81,8 @@ protected:
     const known_lamp* d_lamp = nullptr;
     word_detector d_detector;
     slip_guard d_slips;
+    shadow_guard d_shadows;
+    interferer_guard d_interferers;
     identity_guard d_guard;
     publishing_rule d_rule;
     slot_decision d_word{};    //!< in the last slot

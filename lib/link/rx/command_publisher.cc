@@ -28,7 +28,7 @@ const press* command_publisher::last() const
 {
     if (!d_passed.empty())
         return &d_passed.back();
-    return d_lamp->last ? &*d_lamp->last : nullptr;
+    return d_lamp->presses.last();
 }
 
 double command_publisher::new_from(int32_t id, const press* last) const
@@ -37,10 +37,10 @@ double command_publisher::new_from(int32_t id, const press* last) const
     double from = d_published_seconds - slot_seconds() / 2;
     const bool repeats = d_format->copies(id) > 1;
     if (last != nullptr)
-        from = std::max(from, repeats && last->id == id ? last->press_end
+        from = std::max(from, repeats && last->id == id ? copies_until(*last)
                                                         : last->time + slot_seconds() / 2);
-    for (const press& other : d_lamp->inherited)
-        from = std::max(from, repeats && other.id == id ? other.press_end : from);
+    for (const press& other : d_lamp->presses.inherited())
+        from = std::max(from, repeats && other.id == id ? copies_until(other) : from);
     return from;
 }
 
@@ -55,7 +55,20 @@ press command_publisher::press_of(int32_t id, double start, int slot, double lea
     return { { id, seconds(std::max(start, 0.0)),
                static_cast<float>(std::min(lead, most_confidence)), d_lock->snr_db(),
                d_format->code().fingerprint(), d_lamp->number, seconds(frame_start), slot,
-               seconds(start + span) } };
+               seconds(start + span) },
+             false,
+             d_lamp->presses.unheard() };
+}
+
+void command_publisher::note_segment(const segment& heard)
+{
+    if (!heard.is_trusted() || heard.evidence.fit.changed)
+        d_lamp->presses.note_unheard(seconds(heard.end() - heard.start));
+}
+
+void command_publisher::note_header()
+{
+    d_lamp->presses.note_header({ seconds(d_lock->position().frame_length) });
 }
 
 bool command_publisher::count_slots(bool are_settled)
@@ -71,8 +84,7 @@ std::vector<press> command_publisher::release()
 {
     for (const press& command : d_passed) {
         d_published_seconds = command.time + slot_seconds();
-        d_lamp->end_copies(command.time);
-        d_lamp->last = command;
+        d_lamp->presses.add(command);
     }
     return std::exchange(d_passed, {});
 }

@@ -11,7 +11,7 @@ namespace gr::uep {
  *
  * It also knows which slots could hold a new press. Once a word has given a command, the same word
  * is a copy of it for as many slots as its level has copies, unless idle or another command comes
- * between.
+ * between. press_memory says how a gap in the light lengthens that.
  */
 class command_publisher
 {
@@ -30,17 +30,23 @@ public:
 
     //! The lamp's last command; null if it has given none.
     const press* last() const;
+    double copies_until(const press& each) const { return d_lamp->presses.copies_until(each); }
     //! The time, in seconds, after which a slot with this word is a new press, if `last` came last.
     double new_from(int32_t id, const press* last) const;
     //! `start` is the first sample of the slot with this number in its frame.
     press press_of(int32_t id, double start, int slot, double lead) const;
+
+    //! Each segment comes here before the rule decides it.
+    void note_segment(const segment& heard);
+    //! A header has come just when the lock expected it.
+    void note_header();
 
     //! For the rule to add its commands to, in order.
     std::vector<press>& passed() { return d_passed; }
     //! The slot surely held idle, or a further copy.
     void note_read(const segment& slot) { d_tally.note_read((slot.start + slot.end()) / 2); }
     //! Copies come in a row, so they are over once the lamp is idle beyond all doubt.
-    void note_idle(const segment& slot) { d_lamp->end_copies(seconds(slot.start)); }
+    void note_idle(const segment& slot) { d_lamp->presses.end_copies(seconds(slot.start)); }
 
     //! Comes before release(). Returns whether some slots have turned out unreadable.
     bool count_slots(bool are_settled);

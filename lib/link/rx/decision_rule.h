@@ -47,6 +47,9 @@ public:
     //! If not, and the header is of this codebook, a new lock will start from it.
     virtual void hand_over_at(const header_sighting& seen) = 0;
 
+    //! The interferers have been learnt anew, so the samples ahead are cleaned in another way.
+    virtual void note_new_interferers() = 0;
+
     //! The lock is lost or has moved.
     virtual void end() = 0;
     //! The stream has ended. Returns whether the slots so far are settled.

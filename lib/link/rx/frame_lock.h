@@ -19,6 +19,7 @@ struct segment {
     double period; //!< likewise
     int count;
     int slot;      //!< its number in the frame, if it is one
+    int32_t id;    //!< of its word, likewise
     double wander; //!< what symbol_clock::correct gave; 0 unless the clock learnt from it
     segment_evidence evidence;
     channel_estimate::lesson lesson;
@@ -73,6 +74,8 @@ public:
     const symbol_clock& clock() const { return d_clock; }
     const channel_estimate& channel() const { return d_channel; }
     const std::vector<double>& header() const { return d_format->header().symbols(); }
+    //! The symbols that it heard last; at first, the header's.
+    const double* heard() const { return d_y.data(); }
     double swing() const { return d_polarity * d_channel.gain(); }
     double snr_db() const;
     //! The variance of our own light, if it is lit half the time.

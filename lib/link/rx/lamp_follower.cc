@@ -43,7 +43,7 @@ void lamp_follower::add_to(link_status& status) const
     status.unreadable += d_publisher.tally().unreadable();
     status.counted_until =
         std::max(status.counted_until, seconds(d_publisher.tally().settled_until()));
-    if (!d_lock)
+    if (!d_lock || d_lamp->may_be_echo)
         return;
     const followed_lamp own{ d_lamp->number,        format().code().fingerprint(),
                              d_lock->snr_db(),      d_lock->swing(),
@@ -96,7 +96,7 @@ void lamp_follower::follow(double until)
                 return;
         } else if (d_lock->next_end() > until) {
             return;
-        } else if (d_state != lamp_state::in_doubt ||
+        } else if ((d_state != lamp_state::in_doubt && !d_lamp->may_be_echo) ||
                    !search(d_lock->next_end() - d_search.reach())) {
             if (d_lock) // a foreign header may have ended it
                 read_segment();
@@ -164,6 +164,8 @@ bool lamp_follower::would_replace_lock(const header_sighting& seen) const
 {
     if (!d_lock)
         return true;
+    if (d_lamp->may_be_echo && d_state != lamp_state::in_doubt)
+        return !d_scene.roster.may_be_echo(seen) && !d_scene.roster.has_room();
     if (seen.code != d_code || !d_lamp->grid.has_header_at(seen.start))
         return !d_scene.roster.has_room(); // another lamp is for a free follower
     // A lock that missed a header of its own lamp has gone astray, unless its rule knows better.
@@ -217,6 +219,10 @@ void lamp_follower::read_segment()
     const double coinciding = d_scene.roster.coinciding_swing(d_lock->clock().start(), d_lamp);
     d_lock->read(samples(), rule(), { d_symbols != nullptr, coinciding }, d_segment);
 
+    d_publisher.note_segment(heard);
+    if (heard.kind == segment_kind::slot)
+        d_scene.roster.note_word(*d_lamp, heard.start, heard.id);
+
     const verdict found = rule().decide(heard);
     if (found.is_foreign) { // the search will say whose header it was
         d_search_from = std::min(d_search_from, heard.start - unconfirmed_header() * heard.period);
@@ -247,11 +253,14 @@ void lamp_follower::update_state(const segment& heard, const verdict& found)
     if (!found.confirmed_until)
         return;
     const double until = *found.confirmed_until;
-    if (heard.kind == segment_kind::link_id && until >= heard.end())
+    if (heard.kind == segment_kind::link_id && until >= heard.end()) {
         d_good_header = d_last_header;
+        d_publisher.note_header();
+    }
     on(lamp_event::confirmation);
     note_confirmation(until);
-    d_search_from = std::max(d_search_from, until - unconfirmed_header() * heard.period);
+    if (!d_lamp->may_be_echo)
+        d_search_from = std::max(d_search_from, until - unconfirmed_header() * heard.period);
 }
 
 void lamp_follower::note_confirmation(double until)
@@ -298,8 +307,13 @@ void lamp_follower::publish(bool are_slots_settled)
 
 void lamp_follower::release()
 {
-    for (const press& command : d_publisher.release())
+    for (const press& command : d_publisher.release()) {
+        if (d_scene.roster.is_echo(*d_lamp, command))
+            continue;
+        if (std::exchange(d_lamp->may_be_echo, false))
+            d_scene.listener.report();
         d_scene.listener.publish(command);
+    }
 }
 
 /*!
@@ -308,6 +322,7 @@ void lamp_follower::release()
  */
 void lamp_follower::rewind()
 {
+    rule().note_new_interferers();
     if (d_lock && d_state != lamp_state::in_doubt) {
         d_scene.separator.clean_again(d_lock->clock().start());
         return;

@@ -27,7 +27,8 @@ public:
  * starts a lock says which codebook it reads by.
  *
  * The search rests while the lock is sure. When doubt comes, it starts from where the lock was last
- * confirmed, in the input's past, so resting loses nothing.
+ * confirmed, in the input's past, so resting loses nothing. It goes on beside a lock that may be
+ * on an echo, which gives way to any real lamp.
  */
 class lamp_follower
 {

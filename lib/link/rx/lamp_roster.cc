@@ -9,20 +9,20 @@ namespace {
 
 // Symbols. What is left of a header has a side lobe of the other sign.
 constexpr double inverted_slack = 8;
+// Symbols between a lamp's frames and its echo's. A Q of 10 at 2 kHz rings for 10 at 6 kBd.
+constexpr double echo_reach = 32;
 constexpr size_t most_remembered = 16;
+constexpr size_t most_words = 256; // a command that is found late lies at most 128 slots back
+
+//! Whether `lamp` may be the echo of `other`.
+bool is_beside_stronger(const known_lamp& lamp, const known_lamp& other)
+{
+    return other.is_followed && other.code == lamp.code &&
+           std::abs(other.swing) > std::abs(lamp.swing) &&
+           other.grid.has_header_at(lamp.grid.start, echo_reach);
+}
 
 } // namespace
-
-void known_lamp::end_copies(double time)
-{
-    const auto end = [&](press& earlier) {
-        if (earlier.time < time) // slots may be read again
-            earlier.press_end = std::min(earlier.press_end, time);
-    };
-    std::for_each(inherited.begin(), inherited.end(), end);
-    if (last)
-        end(*last);
-}
 
 bool lamp_roster::has_room() const
 {
@@ -38,6 +38,40 @@ bool lamp_roster::is_taken(const header_sighting& seen, const known_lamp* own) c
         return lamp.is_followed && &lamp != own &&
                lamp.grid.has_header_at(seen.start,
                                        is_inverted ? inverted_slack : frame_grid::usual_slack);
+    });
+}
+
+bool lamp_roster::may_be_echo(const header_sighting& seen, const known_lamp* own) const
+{
+    return std::any_of(d_lamps.begin(), d_lamps.end(), [&](const known_lamp& lamp) {
+        return lamp.is_followed && &lamp != own && lamp.code == seen.code &&
+               lamp.grid.has_header_at(seen.start, echo_reach);
+    });
+}
+
+void lamp_roster::note_word(known_lamp& lamp, double start, int32_t id) const
+{
+    if (lamp.words.size() == most_words)
+        lamp.words.pop_front();
+    lamp.words.emplace_back(start, id);
+    lamp.may_be_echo = lamp.may_be_echo &&
+                       std::any_of(d_lamps.begin(), d_lamps.end(), [&](const known_lamp& other) {
+                           return is_beside_stronger(lamp, other);
+                       });
+}
+
+bool lamp_roster::is_echo(const known_lamp& lamp, const press& command) const
+{
+    // Any of the other lamp's copies will do, as it may have misread this one.
+    const double reach =
+        echo_reach * lamp.grid.period + (command.press_end - command.time) * d_samples_a_second;
+    const auto is_same = [&](const std::pair<double, int32_t>& word) {
+        return word.second == command.id &&
+               std::abs(word.first - command.time * d_samples_a_second) < reach;
+    };
+    return std::any_of(d_lamps.begin(), d_lamps.end(), [&](const known_lamp& other) {
+        return is_beside_stronger(lamp, other) &&
+               std::any_of(other.words.begin(), other.words.end(), is_same);
     });
 }
 
@@ -65,21 +99,35 @@ known_lamp& lamp_roster::find_or_add(const header_sighting& header, const air_fo
     if (d_lamps.size() == most_remembered)
         d_lamps.erase(spare);
     const frame_grid grid{ header.start, header.period, 0, format.shape() };
+    const bool is_beside_another = may_be_echo(header);
     d_lamps.push_front({ d_next_number, header.code, grid });
+    d_lamps.front().may_be_echo = is_beside_another;
     d_next_number = d_next_number == INT32_MAX ? 0 : d_next_number + 1;
     return d_lamps.front();
+}
+
+press_memory::header_timing lamp_roster::timing_of(const header_sighting& header,
+                                                   const known_lamp& lamp) const
+{
+    const double frame = lamp.grid.shape.length() * lamp.grid.period;
+    const double frames = (header.start - lamp.grid.start) / frame;
+    const double late =
+        lamp.grid.has_header_at(header.start) ? 0 : (frames - std::floor(frames)) * frame;
+    return { frame / d_samples_a_second, late / d_samples_a_second,
+             (header.start - lamp.heard_until) / d_samples_a_second };
 }
 
 known_lamp& lamp_roster::follow(const header_sighting& header, const air_format& format)
 {
     known_lamp& found = find_or_add(header, format);
     found.is_followed = true;
-    found.inherited.clear();
+    found.presses.forget_inherited();
+    found.presses.note_header(timing_of(header, found));
     const double header_end = header.start + format.shape().header * header.period;
     for (const known_lamp& other : d_lamps)
-        if (&other != &found && other.code == header.code && other.last &&
+        if (&other != &found && other.code == header.code &&
             (!other.is_followed || other.heard_until < header_end))
-            found.inherited.push_back(*other.last);
+            found.presses.inherit(other.presses, timing_of(header, other));
     return found;
 }
 

@@ -3,16 +3,12 @@
 
 #include "frame_grid.h"
 #include "link/air_format.h"
+#include "press_memory.h"
 
-#include <gnuradio/uep/link_events.h>
-
+#include <deque>
 #include <list>
 
 namespace gr::uep {
-
-struct press : received_command {
-    bool is_late = false; //!< it was found only after its slot
-};
 
 //! What outlasts a lock.
 struct known_lamp {
@@ -20,39 +16,54 @@ struct known_lamp {
     size_t code;
     frame_grid grid;
     bool is_followed = true;
-    double heard_until = 0; //!< the sample up to which its lock is confirmed
-    double swing = 0;       //!< then
-    //! Its last command.
-    std::optional<press> last = {}; // NOLINT(*-member-init)
-    //! The last commands of the lamps that it may be, with its timing changed by dropped samples.
-    std::vector<press> inherited = {}; // NOLINT(*-member-init)
-
-    //! No copy of those comes after this time, in seconds.
-    void end_copies(double time);
+    double heard_until = 0;    //!< the sample up to which its lock is confirmed
+    double swing = 0;          //!< then
+    press_memory presses = {}; // NOLINT(*-member-init)
+    //! It was found just beside a stronger lamp's frames, and has said nothing of its own so far.
+    bool may_be_echo = false;
+    //! The starts of its last slots, in samples, and their words.
+    std::deque<std::pair<double, int32_t>> words = {}; // NOLINT(*-member-init)
 };
 
 /*!
  * Tells lamps apart. Nothing on the air names a lamp, so one is known by its codebook and by the
  * timing of its frames. After dropped samples or a long absence it gets a new number.
+ *
+ * An amplifier that rings, or a steep filter, adds an echo: the lamp's own light again, weaker and
+ * a few symbols off. While two lamps send the same words, nothing can tell the weaker from an echo.
+ * So if it is that near, it counts only for the commands that the stronger did not send too.
  */
 class lamp_roster
 {
 public:
-    explicit lamp_roster(size_t followers) : d_followers(followers) {}
+    lamp_roster(size_t followers, double samples_a_second)
+        : d_followers(followers), d_samples_a_second(samples_a_second)
+    {
+    }
 
     bool has_room() const;
     //! Whether a lamp that is followed, other than `own`, accounts for this header.
     bool is_taken(const header_sighting& seen, const known_lamp* own = nullptr) const;
+    //! Whether it may be the echo of such a lamp.
+    bool may_be_echo(const header_sighting& seen, const known_lamp* own = nullptr) const;
     //! That of the strongest such lamp that starts a segment there too; 0 if none does.
     double coinciding_swing(double sample, const known_lamp* own) const;
 
     //! The lamp that this header is from. It is kept at least until `is_followed` is cleared.
     known_lamp& follow(const header_sighting& header, const air_format& format);
 
+    //! The lamp's slot that starts at this sample is taken to hold this word.
+    void note_word(known_lamp& lamp, double start, int32_t id) const;
+    //! Whether a lamp that this one may be the echo of sent that command too.
+    bool is_echo(const known_lamp& lamp, const press& command) const;
+
 private:
     known_lamp& find_or_add(const header_sighting& header, const air_format& format);
+    press_memory::header_timing timing_of(const header_sighting& header,
+                                          const known_lamp& lamp) const;
 
     size_t d_followers;
+    double d_samples_a_second;
     std::list<known_lamp> d_lamps; //!< the last to be found first
     int32_t d_next_number = 0;
 };

@@ -23,7 +23,7 @@ link_receiver::link_receiver(const std::vector<codebook::sptr>& codes,
       d_input(samp_rate, symbol_rate, d_formats[0].shape(), faint_search::frames_needed(d_formats)),
       d_separator(
           lamp_separator::make(d_input, require_range("the number of lamps", lamps, 1, max_lamps))),
-      d_roster(lamps),
+      d_roster(lamps, d_input.period() * symbol_rate),
       d_lookout(d_formats, d_input.period())
 {
     const lamp_follower::shared scene{ d_formats, d_input, *d_separator, d_roster, *this };

@@ -35,7 +35,7 @@ public:
         const double to = now - d_search.reach();
         double from = to - longest_frame_share * d_frame;
         while (const auto seen = d_search.next(rest, from, to))
-            d_seen_at = roster.is_taken(*seen) ? d_seen_at : now;
+            d_seen_at = roster.is_taken(*seen) || roster.may_be_echo(*seen) ? d_seen_at : now;
     }
 
 private:

@@ -56,7 +56,7 @@ TEST_CASE("channel estimate: the departure from the true symbols has a variance 
              theirs.loop = fit.loop;
              theirs.noise = fit.noise;
              theirs.gain = fit.gain;
-             squares += std::pow(model.departure(truth, other.data(), theirs), 2);
+             squares += std::pow(model.test(truth, other.data(), theirs).departure(), 2);
              ++count;
          });
     CHECK(squares / count > 0.85);

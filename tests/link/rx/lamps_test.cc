@@ -31,7 +31,7 @@ TEST_CASE("light model: it learns edges and a tail, between the samples")
 TEST_CASE("roster: a lamp is known again by its frames' timing, for a while")
 {
     const air_format format(some_code());
-    lamp_roster roster(1);
+    lamp_roster roster(1, 48000);
     const auto number_at = [&](double frames) {
         known_lamp& lamp = roster.follow({ frames * 456 * 8, 8, 1, 20, 0 }, format);
         CHECK(!roster.has_room());

@@ -1,37 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/rx/estimate/channel_estimate.h"
+#include "link/rx/estimate/segment_model.h"
 
 #include <algorithm>
 #include <cmath>
 
 namespace gr::uep {
-
-//! A likelihood-ratio test of some symbols against one rival that is no word. Logarithms are in
-//! nats.
-struct ratio_test {
-    double lead = INFINITY;       //!< the log-likelihood ratio
-    double separation = INFINITY; //!< their distance, in standard deviations of the noise
-
-    /*!
-     * Whether the rival is ruled out. If it is true, the lead is Gaussian with mean -s^2 / 2 and
-     * deviation s, so a far rival is ruled out at 3.3 deviations even by a lead below zero. A near
-     * one has to lose.
-     */
-    bool rules_out_rival() const { return lead > threshold(separation); }
-    static double threshold(double separation)
-    {
-        constexpr double deviations = 3.3; // a true rival passes for the symbols once in 2,000
-        // In nats. Where the model is wrong, a far rival's lead is not Gaussian, so it may win by
-        // no more than the least. A rival that all but equals the symbols need lose by only the
-        // most.
-        constexpr double least = -8;
-        constexpr double most = 1;
-        const double s = std::max(separation, deviations);
-        return std::clamp(s * (deviations - s / 2), least, most);
-    }
-};
 
 //! What speaks for the symbols that a segment is taken to hold.
 struct segment_evidence {
@@ -50,12 +25,29 @@ struct segment_evidence {
     //! In nats. Unrelated symbols give this much less than once in 160,000 slots.
     static constexpr double ample = 12;
 
+    /*!
+     * The lead over steady light under which a segment counts as broken, if the two lie this many
+     * deviations apart. If the light is steady, the lead is Gaussian with mean -s^2 / 2 and
+     * deviation s, so a far word passes even with a lead below zero. A near one has to win.
+     */
+    static double least_lead(double separation)
+    {
+        constexpr double deviations = 3.3; // steady light passes for given symbols once in 2,000
+        // In nats. Where the model is wrong, the lead is not Gaussian, so it may fall no lower than
+        // the least. Symbols that all but equal steady light need lead by only the most.
+        constexpr double least = -8;
+        constexpr double most = 1;
+        const double s = std::max(separation, deviations);
+        return std::clamp(s * (deviations - s / 2), least, most);
+    }
+
     //! Our lamp was there, and the lock aligned with it.
     bool is_clear() const { return match - choice >= ample && lead_over_slip >= ample; }
     //! The light was blocked or spoilt, or the lock has slipped.
     bool is_broken() const
     {
-        return match - choice < ample && (fit.disturbed || !no_signal.rules_out_rival());
+        return match - choice < ample &&
+               (fit.disturbed || !(no_signal.lead > least_lead(no_signal.separation)));
     }
     //! Likely enough to be right for the trackers to learn from it.
     bool is_trusted() const { return !is_broken() && match > 0; }

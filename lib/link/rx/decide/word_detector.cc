@@ -43,24 +43,15 @@ segment_evidence weigh_softened(const segment_model& model,
     });
     symbol_values grey;
     std::fill_n(grey.begin(), model.count(), 0.5);
-    const ratio_test no_signal = word_detector::test_against(grey.data(), model, x, fit, soft);
+    double squares = 0;
+    for (int i = 0; i < model.count(); ++i)
+        squares += soft.energy[i] * (x[i] - grey[i]) * (x[i] - grey[i]);
+    const ratio_test no_signal{ fit.likelihood - model.fit(grey.data()).likelihood,
+                                fit.gain * std::sqrt(squares / model.pooled_noise(fit)) };
     return { fit, std::min(against_random, no_signal.lead), no_signal };
 }
 
 } // namespace
-
-ratio_test word_detector::test_against(const double* rival,
-                                       const segment_model& model,
-                                       const double* x,
-                                       const segment_fit& fit,
-                                       const segment_model::soft_symbols& soft)
-{
-    double squares = 0;
-    for (int i = 0; i < model.count(); ++i)
-        squares += soft.energy[i] * (x[i] - rival[i]) * (x[i] - rival[i]);
-    return { fit.likelihood - model.fit(rival).likelihood,
-             fit.gain * std::sqrt(squares / model.pooled_noise(fit)) };
-}
 
 word_detector::word_detector(const air_format& format)
     : d_code(format.slot_code()), d_idle(format.idle()), d_map(&format.map())

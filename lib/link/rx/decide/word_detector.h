@@ -38,12 +38,6 @@ public:
     static symbol_ratios
     ratios(const segment_model& model, const double* x, const segment_fit& fit);
 
-    //! The likelihood-ratio test of `x`, whose fit and soft symbols these are, against `rival`.
-    static ratio_test test_against(const double* rival,
-                                   const segment_model& model,
-                                   const double* x,
-                                   const segment_fit& fit,
-                                   const segment_model::soft_symbols& soft);
     //! For the sum of some slots that hold this word. It has no fit.
     segment_evidence weigh(int32_t id, const symbol_ratios& sum) const;
 

@@ -235,32 +235,99 @@ bool segment_model::equalise(size_t loop, soft_symbols& soft) const
     return true;
 }
 
-double segment_model::departure(const double* usual, const double* x, const segment_fit& fit) const
+//! The noise's variance in the direction `toward`. `own` is the image of the symbols that were
+//! fitted.
+double
+segment_model::noise_along(const double* toward, const double* own, const segment_fit& fit) const
+{
+    const int n = d_count;
+    double misfit = 0;
+    for (int i = 0; i < n; ++i)
+        misfit += toward[i] * (d_errors[i][fit.loop] - fit.gain * own[i]);
+    // A burst of noise shows in the other directions too, which are independent of this one.
+    const double length = inner(toward, toward, n) + tiny;
+    const double across = (n * fit.noise - misfit * misfit / length) / std::max(n - 1, 1);
+    return std::max(pooled_noise(fit), across) * baseline_bank::loops[fit.loop].colour();
+}
+
+ratio_test segment_model::test(const double* rival, const double* x, const segment_fit& fit) const
 {
     const int n = d_count;
     symbol_values a;
+    symbol_values own;
     symbol_values toward;
     symbol_values rest;
-    image(usual, fit.loop, a.data());
-    image(x, fit.loop, toward.data());
-    double misfit = 0;
+    image(rival, fit.loop, a.data());
+    image(x, fit.loop, own.data());
     for (int i = 0; i < n; ++i) {
-        misfit += (toward[i] - a[i]) * (d_errors[i][fit.loop] - fit.gain * toward[i]);
-        toward[i] -= a[i];
+        toward[i] = own[i] - a[i];
         rest[i] = d_errors[i][fit.loop] - d_channel.gain() * a[i];
     }
-    // A burst of noise shows in the other directions too, which are independent of this one.
-    const double length = inner(toward.data(), toward.data(), n) + tiny;
-    const double across = (n * fit.noise - misfit * misfit / length) / std::max(n - 1, 1);
-    const double noise =
-        std::max(pooled_noise(fit), across) * baseline_bank::loops[fit.loop].colour();
-    // The uncertain gain adds variance along the usual symbols, which this much takes out again.
+    const double noise = noise_along(toward.data(), own.data(), fit);
+    // The uncertain gain adds variance along the rival, which this much takes out again.
     const double prior_weight = fit.changed ? 0 : noise / d_channel.gain_variance();
     const double along = inner(toward.data(), a.data(), n);
     const double share = along / (prior_weight + inner(a.data(), a.data(), n) + tiny);
-    const double reach = length - share * along;
-    return (inner(toward.data(), rest.data(), n) - share * inner(a.data(), rest.data(), n)) /
-           std::sqrt(noise * std::max(reach, least_reach));
+    const double reach =
+        std::max(inner(toward.data(), toward.data(), n) - share * along, least_reach);
+    return ratio_test::of(
+        (inner(toward.data(), rest.data(), n) - share * inner(a.data(), rest.data(), n)) /
+            std::sqrt(noise * reach),
+        fit.gain * std::sqrt(reach / noise) + tiny);
+}
+
+ratio_test segment_model::test_freely(const std::vector<symbol_values>& parts,
+                                      const double* x,
+                                      const segment_fit& fit) const
+{
+    const int n = d_count;
+    std::vector<symbol_values> free(1 + parts.size());
+    std::fill_n(free[0].begin(), n, 1.0);
+    for (size_t k = 0; k < parts.size(); ++k)
+        d_channel.pulse().respond(parts[k].data(), n, free[k + 1].data());
+    symbol_values own;
+    image(x, fit.loop, own.data());
+    symbol_values toward = own;
+    // Gram and Schmidt's method leaves the part of the word that nothing free can give.
+    const auto take_out = [&](const symbol_values& part, symbol_values& from) {
+        const double share =
+            inner(part.data(), from.data(), n) / (inner(part.data(), part.data(), n) + tiny);
+        for (int i = 0; i < n; ++i)
+            from[i] -= share * part[i];
+    };
+    for (auto part = free.begin(); part != free.end(); ++part) {
+        baseline_bank::loops[fit.loop].filter(part->data(), n, part->data());
+        std::for_each(free.begin(), part, [&](const auto& earlier) { take_out(earlier, *part); });
+        take_out(*part, toward);
+    }
+    double along = 0;
+    for (int i = 0; i < n; ++i)
+        along += toward[i] * d_errors[i][fit.loop];
+    const double reach = std::max(inner(toward.data(), toward.data(), n), least_reach);
+    const double noise = noise_along(toward.data(), own.data(), fit);
+    return ratio_test::of(along / std::sqrt(noise * reach),
+                          fit.gain * std::sqrt(reach / noise) + tiny);
+}
+
+void segment_model::unexplained(const double* x, const segment_fit& fit, double* rest) const
+{
+    image(x, fit.loop, rest);
+    for (int i = 0; i < d_count; ++i)
+        rest[i] = d_errors[i][fit.loop] - fit.gain * rest[i];
+    adjoint(rest, fit.loop);
+    symbol_values energies;
+    column_energies(fit.loop, energies.data());
+    for (int i = 0; i < d_count; ++i)
+        rest[i] /= energies[i];
+}
+
+void segment_model::foretold_errors(const double* x, double* errors) const
+{
+    const size_t loop = d_channel.baseline().likeliest();
+    const double scale = 1 / d_channel.gain();
+    image(x, loop, errors);
+    for (int i = 0; i < d_count; ++i)
+        errors[i] = scale * d_errors[i][loop] - errors[i];
 }
 
 void segment_model::normalise(const double* x, const segment_fit& fit, float* out) const

@@ -3,9 +3,24 @@
 
 #include "channel_estimate.h"
 
+#include <cmath>
 #include <utility>
+#include <vector>
 
 namespace gr::uep {
+
+//! A test of some symbols against one rival.
+struct ratio_test {
+    double lead = INFINITY;       //!< the log-likelihood ratio, in nats
+    double separation = INFINITY; //!< their distance, in standard deviations of the noise
+
+    //! How far the light lies from the rival toward the symbols, likewise.
+    double departure() const { return lead / separation + separation / 2; }
+    static ratio_test of(double departure, double separation)
+    {
+        return { separation * (departure - separation / 2), separation };
+    }
+};
 
 /*!
  * The likelihood of any symbols x for one received segment y.
@@ -40,10 +55,19 @@ public:
     bool equalise(size_t loop, soft_symbols& soft) const;
 
     /*!
-     * How far the segment lies from `usual` in the direction of `x`, in standard deviations. It is
-     * a unit Gaussian, given the noise, if `usual` was sent.
+     * Tests `x`, whose fit this is, against `rival`. The departure is a unit Gaussian, given the
+     * noise, if the rival was sent.
      */
-    double departure(const double* usual, const double* x, const segment_fit& fit) const;
+    ratio_test test(const double* rival, const double* x, const segment_fit& fit) const;
+    //! The same against these parts, each at any gain, over a baseline at any level.
+    ratio_test test_freely(const std::vector<symbol_values>& parts,
+                           const double* x,
+                           const segment_fit& fit) const;
+    //! What `x`, with this fit, leaves of each symbol, in the input's units.
+    void unexplained(const double* x, const segment_fit& fit, double* rest) const;
+    //! What `x` leaves unexplained by the gain and the baseline as they were foretold, over that
+    //! gain.
+    void foretold_errors(const double* x, double* errors) const;
 
     //! The noise's variance, from the tracker and this fit together.
     double pooled_noise(const segment_fit& fit) const;
@@ -66,6 +90,7 @@ private:
     void image(const double* x, size_t loop, double* out) const;
     void adjoint(double* values, size_t loop) const;
     void gradient(const double* x, size_t loop, double gain, double* out) const;
+    double noise_along(const double* toward, const double* own, const segment_fit& fit) const;
     double column_energies(size_t loop, double* energies) const;
 
     const channel_estimate& d_channel;
