@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/uep/receiver.h>
 
-#include "code/fingerprint.h"
 #include "command_pmt.h"
+#include "event_pmt.h"
 #include "link/rx/link_receiver.h"
 #include "support.h"
 
@@ -138,17 +138,7 @@ private:
             std::find_if(formats.begin(), formats.end(), [&](const auto& format) {
                 return format.code().fingerprint() == command.codebook;
             });
-        d_command_ports.publish(make_dict({ { "time", pmt::from_double(command.time) },
-                                            { "confidence", pmt::from_double(command.confidence) },
-                                            { "snr_db", pmt::from_double(command.snr_db) },
-                                            { "codebook", fingerprint_symbol(command.codebook) },
-                                            { "lamp", pmt::from_long(command.lamp) } },
-                                          describe_command(sent_with->code(), command.id)));
-    }
-
-    static pmt::pmt_t fingerprint_symbol(std::optional<uint64_t> fingerprint)
-    {
-        return fingerprint ? pmt::intern(fingerprint_text(*fingerprint)) : pmt::PMT_NIL;
+        d_command_ports.publish(to_pmt(command, sent_with->code()));
     }
 
     static std::string whose(const link_status& now)
@@ -166,45 +156,7 @@ private:
             d_logger->warn("codebook mismatch: the sender uses {}, so no commands are given; give "
                            "the receiver that one too",
                            whose(now));
-        const pmt::pmt_t interferers = pmt::make_vector(now.interferers.size(), pmt::PMT_NIL);
-        for (size_t i = 0; i < now.interferers.size(); ++i)
-            pmt::vector_set(
-                interferers, i,
-                make_dict({ { "frequency", pmt::from_double(now.interferers[i].frequency) },
-                            { "amplitude", pmt::from_double(now.interferers[i].amplitude) } }));
-        const pmt::pmt_t lamps = pmt::make_vector(now.lamps.size(), pmt::PMT_NIL);
-        for (size_t i = 0; i < now.lamps.size(); ++i) {
-            const followed_lamp& each = now.lamps[i];
-            pmt::vector_set(lamps, i,
-                            make_dict({ { "lamp", pmt::from_long(each.lamp) },
-                                        { "codebook", fingerprint_symbol(each.codebook) },
-                                        { "snr_db", pmt::from_double(each.snr_db) },
-                                        { "swing", pmt::from_double(each.swing) },
-                                        { "clock_ppm", pmt::from_double(each.clock_ppm) },
-                                        { "frame_time", pmt::from_double(each.frame_time) } }));
-        }
-        message_port_pub(
-            d_status_port,
-            make_dict(
-                { { "state", pmt::intern(name_of(now.state)) },
-                  { "time", pmt::from_double(now.time) },
-                  { "snr_db", pmt::from_double(now.snr_db) },
-                  { "swing", pmt::from_double(now.swing) },
-                  { "isi", pmt::from_double(now.isi) },
-                  { "clock_ppm", pmt::from_double(now.clock_ppm) },
-                  { "input_mean", pmt::from_double(now.input_mean) },
-                  { "input_level", pmt::from_double(now.input_level) },
-                  { "clipping", pmt::from_double(now.clipping) },
-                  { "interferers", interferers },
-                  { "slots", pmt::from_long(static_cast<long>(now.slots)) },
-                  { "unreadable", pmt::from_long(static_cast<long>(now.unreadable)) },
-                  { "counted_until", pmt::from_double(now.counted_until) },
-                  { "codebook", fingerprint_symbol(now.codebook) },
-                  { "preset", now.preset != nullptr ? pmt::intern(now.preset) : pmt::PMT_NIL },
-                  { "lamp", now.lamps.empty() ? pmt::PMT_NIL : pmt::from_long(now.lamps[0].lamp) },
-                  { "lamps", lamps },
-                  { "another_lamp", pmt::from_bool(now.another_lamp) },
-                  { "jitter", pmt::from_double(now.jitter) } }));
+        message_port_pub(d_status_port, to_pmt(now));
     }
 
     mutable std::mutex d_mutex;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "block_class.h"
 
-#include "code/fingerprint.h"
+#include "blocks/event_pmt.h"
 
 #include <gnuradio/uep/front_end.h>
 #include <gnuradio/uep/ids_to_commands.h>
@@ -31,7 +31,8 @@ py::object plain_value(const pmt::pmt_t& item) // NOLINT(misc-no-recursion)
         return items;
     }
     py::dict entries;
-    for (auto rest = item; !pmt::is_null(rest); rest = pmt::cdr(rest))
+    // A dictionary lists its newest entry first.
+    for (auto rest = pmt::reverse(item); !pmt::is_null(rest); rest = pmt::cdr(rest))
         entries[plain_value(pmt::caar(rest))] = plain_value(pmt::cdar(rest));
     return entries;
 }
@@ -88,32 +89,7 @@ void bind_receiver(py::module_& module)
              py::kw_only(), "false_budget"_a = default_false_budget, "look_back"_a = false,
              "lamps"_a = 1)
         .def(
-            "status",
-            [](const receiver& block) {
-                const link_status s = block.status();
-                const auto fingerprint =
-                    s.codebook ? std::optional(fingerprint_text(*s.codebook)) : std::nullopt;
-                py::list interferers;
-                for (const interferer& lamp : s.interferers)
-                    interferers.append(
-                        py::dict("frequency"_a = lamp.frequency, "amplitude"_a = lamp.amplitude));
-                py::list lamps;
-                for (const followed_lamp& each : s.lamps)
-                    lamps.append(py::dict(
-                        "lamp"_a = each.lamp, "codebook"_a = fingerprint_text(each.codebook),
-                        "snr_db"_a = each.snr_db, "swing"_a = each.swing,
-                        "clock_ppm"_a = each.clock_ppm, "frame_time"_a = each.frame_time));
-                const auto strongest =
-                    s.lamps.empty() ? std::nullopt : std::optional(s.lamps[0].lamp);
-                return py::dict(
-                    "state"_a = name_of(s.state), "time"_a = s.time, "snr_db"_a = s.snr_db,
-                    "swing"_a = s.swing, "isi"_a = s.isi, "clock_ppm"_a = s.clock_ppm,
-                    "input_mean"_a = s.input_mean, "input_level"_a = s.input_level,
-                    "clipping"_a = s.clipping, "interferers"_a = interferers, "slots"_a = s.slots,
-                    "unreadable"_a = s.unreadable, "counted_until"_a = s.counted_until,
-                    "jitter"_a = s.jitter, "codebook"_a = fingerprint, "preset"_a = s.preset,
-                    "lamp"_a = strongest, "lamps"_a = lamps, "another_lamp"_a = s.another_lamp);
-            },
+            "status", [](const receiver& block) { return plain_value(to_pmt(block.status())); },
             "The state (searching, locked or mismatch), the channel and the unreadable slots.")
         .def("cleaned_rate", &receiver::cleaned_rate, "The sample rate of the first stream output.")
         .def("set_false_budget", &receiver::set_false_budget, "false_budget"_a,
