@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 from gnuradio import uep
+from gnuradio.uep.link.events import FollowedLamp, Status
 from gnuradio.uep.link.handover import Handover
 from gnuradio.uep.link.receiving import Listener
 from gnuradio.uep.recordings import open_recording
@@ -20,18 +21,24 @@ def test_a_change_of_channel_doubles_no_press_and_keeps_the_lamp():
     stereo = np.c_[air.with_noise(air.x * left, 15), air.with_noise(air.x * ~left, 15, 1)]
     np.savez("a.npz", y=stereo, fs=48000)
     events = list(Listener(ROAD, 6000).from_recording(open_recording(Path("a.npz"))))
-    heard = [event for event in events if "id" in event]
+    heard = [vars(event) for event in events if isinstance(event, uep.Command)]
     assert air.tell(heard) == (0, 0, 0)
-    assert {event.get("branch") for event in events} >= {"channel 0", "channel 1"}
+    assert {event.branch for event in events if isinstance(event, Status)} >= {
+        "channel 0",
+        "channel 1",
+    }
     assert {command["lamp"] for command in heard} == {0}
 
 
 def test_a_lamp_that_is_not_known_again_on_another_channel_doubles_no_press():
     handover = Handover({ROAD.fingerprint: ROAD}, 6000)
-    lamp = {"lamp": 0, "codebook": ROAD.fingerprint, "clock_ppm": 0}
     given = []
     for branch, frame_time, time in (("left", 0, 1), ("right", 0.03, 1.1), ("right", 0.03, 1.3)):
-        handover.status(branch, {"lamps": [lamp | {"frame_time": frame_time}]})
-        command = handover.command(branch, lamp | {"id": BRAKE, "time": time})
-        given.append(command and command["lamp"])
+        handover.status(
+            branch, Status(lamps=(FollowedLamp(0, ROAD.fingerprint, 9, 1, 0, frame_time),))
+        )
+        command = handover.command(
+            branch, uep.Command(time, BRAKE, "", None, "", 0, 9, 9, ROAD.fingerprint, 0)
+        )
+        given.append(command and command.lamp)
     assert given == [0, None, 1]

@@ -12,6 +12,7 @@ import pytest
 import soundfile
 from gnuradio import uep
 from gnuradio.uep.link import receiving
+from gnuradio.uep.link.events import Status
 from gnuradio.uep.link.receiving import Listener
 from gnuradio.uep.link.selection import BranchSelector
 from gnuradio.uep.recordings import open_recording
@@ -94,9 +95,13 @@ def followed(samples):
     """The ids heard, the branches that gave them, and the count of unreadable slots."""
     np.savez("a.npz", y=samples, fs=light.SAMP_RATE)
     events = list(Listener(CODE, 6000).from_recording(open_recording(Path("a.npz"))))
-    reports = [event for event in events if event.get("state") == "locked"]
-    branches = list(dict.fromkeys(report["branch"] for report in reports))
-    return [event["id"] for event in events if "id" in event], branches, reports[-1]["unreadable"]
+    reports = [event for event in events if isinstance(event, Status) and event.is_locked]
+    branches = list(dict.fromkeys(report.branch for report in reports))
+    return (
+        [event.id for event in events if isinstance(event, uep.Command)],
+        branches,
+        reports[-1].unreadable,
+    )
 
 
 @pytest.mark.parametrize("hertz", [0.05, 0.4, 2])
@@ -161,5 +166,5 @@ def test_a_file_waits_for_a_slow_reader(monkeypatch):
     events = Listener(CODE, 6000, 12000).from_recording(open_recording(Path("a.npy")))
     next(events)
     time.sleep(0.5)
-    assert sum("id" in event for event in events) == 12 * len(SENT)
+    assert sum(isinstance(event, uep.Command) for event in events) == 12 * len(SENT)
     assert max(backlogs) < 4 * len(SENT)

@@ -45,7 +45,7 @@ def heard(name, **settings):
     events = Listener(CODE, light.SYMBOL_RATE, **settings).from_recording(
         open_recording(Path(name))
     )
-    return [event for event in events if "id" in event]
+    return [vars(event) for event in events if isinstance(event, uep.Command)]
 
 
 @pytest.mark.parametrize(
@@ -272,7 +272,6 @@ def test_pipes_both_ways():
 
 
 @pytest.mark.parametrize("name", ["a.cu8", "a.wav", "a.npy", "a.mat", "a.txt.gz"])
-@pytest.mark.slow
 def test_memory_does_not_grow_with_the_file(name):
     savers = {
         "a.cu8": lambda x: (x * 99 + 128).astype("u1").tofile(name),

@@ -159,12 +159,12 @@ def _rows(facts: dict[str, Any], code: str) -> Iterator[tuple[str, str]]:
     yield from _lamp_rows(facts, code) if facts["found"] else [("lamp", "none found")]
     yield "level", f"{facts['input_level']:.3g} RMS about {facts['input_mean']:.3g}"
     yield "clipping", f"{facts['clipping']:.1%} of the samples"
-    lamps = (
-        f"{metric(lamp['frequency'], 4)}Hz at {lamp['amplitude']:.3g} peak to peak"
-        for lamp in facts["interferers"] or []
+    interferers = (
+        f"{metric(each['frequency'], 4)}Hz at {each['amplitude']:.3g} peak to peak"
+        for each in facts["interferers"] or []
     )
-    unknown = facts["interferers"] is None
-    yield "other lamps", "not known without the codebook" if unknown else ", ".join(lamps) or "none"
+    none = "not known without the codebook" if facts["interferers"] is None else "none"
+    yield "other lamps", ", ".join(interferers) or none
     yield from (("advice", advice) for advice in facts["advice"])
 
 

@@ -106,7 +106,7 @@ def _advise(
 ) -> None:
     command = hint and rx_command(hint, [*names.values()], target)
     if conditions.locks:
-        snrs = [status["snr_db"] for status in hint.locked] if hint else []
+        snrs = [status.snr_db for status in hint.locked] if hint else []
         better = snrs and median(snrs) > conditions.snr_db + _WEAK_DB
         advice = [f"try: {command}"] if better else conditions.advice()
         trouble = f"the signal was weak, at {conditions.snr_db:.1f} dB, so commands may be lost"

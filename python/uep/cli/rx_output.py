@@ -12,9 +12,8 @@ import click
 from ..code.codebook import Codebook
 from ..code.comparison import commands_of, is_named
 from ..errors import brief, folded, warn_once_more
-from ..link.arrays import COMMAND_KEYS
-from ..link.branches import Event
 from ..link.conditions import Conditions
+from ..link.events import Command, Status
 from ..link.receiving import Events
 from ..uep_python import MAX_LAMPS
 from .link import json_line
@@ -37,7 +36,7 @@ class Printer:
         try:
             with closing(events):
                 for event in events:
-                    if "state" in event:
+                    if isinstance(event, Status):
                         self._status(event)
                     else:
                         self._command(event, results)
@@ -48,21 +47,21 @@ class Printer:
                 total = f"{self.conditions.losses()} were unreadable, and {lost} are lost"
                 warnings.warn("; ".join([total, *self.conditions.causes_of_loss()]), stacklevel=1)
 
-    def _command(self, command: Event, results: TextIO) -> None:
-        fields = {key: command[key] for key in COMMAND_KEYS if key in command}
+    def _command(self, command: Command, results: TextIO) -> None:
+        fields = {key: value for key, value in vars(command).items() if value is not None}
         rounded = {key: round(fields[key], digits) for key, digits in _DIGITS.items()}
         print(json_line(fields | rounded), file=results, flush=True)
-        key = command["codebook"]
-        if key in self._watched and not is_named(self._codes[key], command["id"]):
+        key = command.codebook
+        if key in self._watched and not is_named(self._codes[key], command.id):
             self._watched.remove(key)
             self._warn_of_unnamed(command, self._codes[key], self._names[key])
 
     @staticmethod
-    def _warn_of_unnamed(command: Event, code: Codebook, name: str) -> None:
+    def _warn_of_unnamed(command: Command, code: Codebook, name: str) -> None:
         if {*map(folded, commands_of(code))} - {"idle"}:
             doubt = "; the lamp may have a later copy that names it" * (not code.covers_meanings)
             warnings.warn(
-                f"{command['time']:.3f} s: heard {brief(command['message'])}, a word with no name "
+                f"{command.time:.3f} s: heard {brief(command.message)}, a word with no name "
                 f"in {name}{doubt}",
                 stacklevel=1,
             )
@@ -73,25 +72,25 @@ class Printer:
         lost = f"{when}: another lamp is in view, and its commands are not received"
         warnings.warn(lost + remedy * (followed < MAX_LAMPS), stacklevel=1)
 
-    def _state_text(self, status: Event) -> str:
-        if status["state"] == "locked":
-            where = status["branch"] and f" on {status['branch']}"
-            whose = f" with {self._names[status['codebook']]}" * (len(self._codes) > 1)
-            numbers = sorted(lamp["lamp"] for lamp in status["lamps"])
+    def _state_text(self, status: Status) -> str:
+        if status.is_locked:
+            where = status.branch and f" on {status.branch}"
+            whose = f" with {self._names[status.lamps[0].codebook]}" * (len(self._codes) > 1)
+            numbers = sorted(lamp.lamp for lamp in status.lamps)
             which = f" to lamp{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
             return f"locked{which * any(numbers)}{where}{whose}"
-        whose = f": the sender has {status['preset']}" if status["preset"] else ""
-        return f"{status['state']}{whose}"
+        whose = f": the sender has {status.preset}" if status.preset else ""
+        return f"{status.state}{whose}"
 
-    def _status(self, status: Event) -> None:
-        when = f"{status['time']:.3f} s"
-        if status["another_lamp"] and not self.conditions.another_lamp:
-            self._warn_of_another(when, len(status["lamps"]))
+    def _status(self, status: Status) -> None:
+        when = f"{status.time:.3f} s"
+        if status.another_lamp and not self.conditions.another_lamp:
+            self._warn_of_another(when, len(status.lamps))
         self.conditions.note(status)
         if (text := self._state_text(status)) != self._shown:
             self._shown = text
-            snr = f", Es/N0 {status['snr_db']:.1f} dB" * (status["state"] == "locked")
+            snr = f", Es/N0 {status.snr_db:.1f} dB" * (status.is_locked)
             click.echo(f"{when}: {text}{snr}", err=True)
-        if status["unreadable"] > self._told and time.monotonic() > self._told_at + _QUIET_SECONDS:
-            self._told, self._told_at = status["unreadable"], time.monotonic()
+        if status.unreadable > self._told and time.monotonic() > self._told_at + _QUIET_SECONDS:
+            self._told, self._told_at = status.unreadable, time.monotonic()
             warn_once_more(f"{when}: unreadable so far: {self.conditions.losses()}")

@@ -11,7 +11,6 @@ import os
 import warnings
 from collections.abc import Iterable, Sequence
 from contextlib import closing
-from dataclasses import dataclass, fields
 from typing import Any
 
 import numpy as np
@@ -23,42 +22,7 @@ from ..uep_python import DEFAULT_FALSE_BUDGET, DEFAULT_LINK_CONFIDENCE
 from .blocks import LEAD_IN_FRAMES, check_rates
 from .branches import PARTS
 from .conditions import Conditions
-
-
-@dataclass(frozen=True)
-class Command:
-    """A command that `receive` heard. Its attributes are the keys that `gr_uep rx` prints.
-
-    Attributes:
-        time: in seconds from the first sample, the start of its slot.
-        id: its number in its codebook.
-        message: its name, without a value.
-        value: its value, or None if it takes none.
-        level, level_index: its level's name, and that level's place from 0 for the least important.
-        confidence: in nats, by how much it was likelier than the runner-up.
-        snr_db: the lamp's Es/N0 at that time, in dB.
-        codebook: the fingerprint of the codebook that it was sent with.
-        lamp: the sender's number, from 0.
-
-    Example:
-        >>> (command,) = uep.receive("v2x45", uep.transmit("v2x45", "stop", 8, 1), 8, 1)
-        >>> command.message, command.level, command.value
-        ('stop', 'F', None)
-    """
-
-    time: float
-    id: int
-    message: str
-    value: float | None
-    level: str
-    level_index: int
-    confidence: float
-    snr_db: float
-    codebook: str
-    lamp: int
-
-
-COMMAND_KEYS = tuple(field.name for field in fields(Command))
+from .events import Command as Command
 
 
 def transmit(
@@ -118,7 +82,7 @@ def _table(samples: ArrayLike) -> NDArray[Any]:
 def _warn_of_losses(conditions: Conditions) -> None:
     troubles = []
     if mismatch := conditions.mismatch:
-        whose = f"the preset {mismatch['preset']}" if mismatch["preset"] else "another codebook"
+        whose = f"the preset {mismatch.preset}" if mismatch.preset else "another codebook"
         troubles.append(f"a lamp that has {whose} was not obeyed")
     elif not conditions.locks:
         troubles.append("no lamp was found; check the two rates, and the subcarrier")
@@ -192,9 +156,9 @@ def receive(
     commands, conditions = [], Conditions()
     with closing(listener.from_recording(in_memory(_table(samples), samp_rate), channel)) as events:
         for event in events:
-            if "state" in event:
-                conditions.note(event)
+            if isinstance(event, Command):
+                commands.append(event)
             else:
-                commands.append(Command(**{"value": None, **event}))
+                conditions.note(event)
     _warn_of_losses(conditions)
     return commands

@@ -4,18 +4,15 @@
 import math
 from collections import deque
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 from typing import Any
 
 from ..running import Mailbox
 from ..uep_python import plain_value
-
-Event = dict[str, Any]
-"""A command, which has the key "id", or a status, which has the key "state"."""
+from .events import Event, Status, event_of, retimed, status_of
 
 PARTS = ("i", "q", "envelope")
-_NOTHING_YET: Event = {"state": "searching", "time": 0.0, "slots": 0, "unreadable": 0}
 
 
 @dataclass(frozen=True)
@@ -46,10 +43,6 @@ def branches_of(
     return [Branch(None, part)] if part and may_be_iq else [Branch(c) for c in chosen]
 
 
-def is_locked(event: Event) -> bool:
-    return bool(event.get("state", "locked") == "locked")
-
-
 @dataclass(eq=False)
 class BranchReceiver:
     name: str
@@ -59,44 +52,40 @@ class BranchReceiver:
     """Seconds by which the receiver's input lags the recording."""
     mailbox: Mailbox = field(default_factory=lambda: Mailbox(plain_value))
     held: deque[Event] = field(default_factory=deque)
-    past: Event = field(default_factory=_NOTHING_YET.copy)
+    past: Status = field(default_factory=Status)
     """The last status that has left `held`."""
     rank: tuple[bool, float] = (False, 0.0)
     """Without a lock: whether it has heard another codebook, and its highest level."""
 
     def collect(self, finished: bool) -> None:
-        for event in self.mailbox.take(finished):
-            event["time"] = max(event["time"] - self.delay, 0.0)
-            if "state" in event:
-                event["counted_until"] -= self.delay
-                for lamp in event["lamps"]:
-                    lamp["frame_time"] -= self.delay
-            self.held.append(event)
+        for message in self.mailbox.take(finished):
+            event = retimed(event_of(message), lambda time: time - self.delay)
+            self.held.append(replace(event, time=max(event.time, 0.0)))
 
     def pop(self) -> Event:
-        if "state" in (event := self.held.popleft()):
+        if isinstance(event := self.held.popleft(), Status):
             self.past = event
             foreign, level = self.rank
-            self.rank = (foreign or event["state"] == "mismatch", max(level, event["input_level"]))
+            self.rank = (foreign or event.state == "mismatch", max(level, event.input_level))
         return event
 
     def pass_over(self, until: float) -> None:
-        while self.held and self.held[0]["time"] < until:
+        while self.held and self.held[0].time < until:
             self.pop()
 
-    def _statuses(self) -> list[Event]:
-        return [self.past, *(event for event in self.held if "state" in event)]
+    def _statuses(self) -> list[Status]:
+        return [self.past, *(event for event in self.held if isinstance(event, Status))]
 
     def has_passed(self, time: float) -> bool:
         """Whether its reports reach that far, or it has got there with no lock to report on."""
         latest = self._statuses()[-1]
-        if latest["time"] >= time or is_locked(latest):
-            return bool(latest["time"] >= time)
-        now = self.receiver.status()
-        return not is_locked(now) and bool(now["time"] - self.delay >= time)
+        if latest.time >= time or latest.is_locked:
+            return latest.time >= time
+        now = status_of(self.receiver.status())
+        return not now.is_locked and now.time - self.delay >= time
 
     def snr_until(self, time: float) -> float:
-        locked = [s["snr_db"] for s in self._statuses() if is_locked(s) and s["time"] <= time]
+        locked = [s.snr_db for s in self._statuses() if s.is_locked and s.time <= time]
         return fmean(locked) if locked else -math.inf
 
     def record(self, time: float, counted_until: float) -> tuple[bool, int] | None:
@@ -105,9 +94,9 @@ class BranchReceiver:
         None unless it is locked then, and has counted its slots that far.
         """
         statuses = self._statuses()
-        last = next((at for at, s in enumerate(statuses) if s["time"] >= time), len(statuses) - 1)
-        locks = [is_locked(status) for status in statuses[: last + 1]]
-        was_locked = statuses[last]["time"] <= time or any(locks[-2:-1])
-        if not (was_locked and locks[-1] and statuses[last]["counted_until"] >= counted_until):
+        last = next((at for at, s in enumerate(statuses) if s.time >= time), len(statuses) - 1)
+        locks = [status.is_locked for status in statuses[: last + 1]]
+        was_locked = statuses[last].time <= time or any(locks[-2:-1])
+        if not (was_locked and locks[-1] and statuses[last].counted_until >= counted_until):
             return None
-        return all(locks), self.past["unreadable"] - statuses[last]["unreadable"]
+        return all(locks), self.past.unreadable - statuses[last].unreadable

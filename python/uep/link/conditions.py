@@ -2,41 +2,39 @@
 """What a receiver's reports say of the light, as figures and as advice."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..code.codebook import Codebook
 from ..units import metric
-from .branches import Event
+from .events import Interferer, Status
 
 _CLIPPED = 0.01  # of the samples
-_MOST_LAMPS = 6
-_FAINTEST_LAMP = 0.01  # of the strongest; less is what subtracting that one leaves
-PLAIN_JITTER = 0.012  # of a symbol; noise, other lamps and a blocked beam read less
+_MOST_INTERFERERS = 6
+_FAINTEST_INTERFERER = 0.01  # of the strongest; less is what subtracting that one leaves
+PLAIN_JITTER = 0.012  # of a symbol; noise, interferers and a blocked beam read less
 _AMPLE_DB = 6.0  # Es/N0 above which noise costs a good code next to no slot
 
 
-def distinct_lamps(lamps: list[dict[str, float]]) -> list[dict[str, float]]:
+def distinct_interferers(interferers: Iterable[Interferer]) -> list[Interferer]:
     """The strongest first. Of those within 1% in frequency, just the strongest."""
-    kept: list[dict[str, float]] = []
-    for lamp in sorted(lamps, key=lambda lamp: -lamp["amplitude"]):
-        is_new = all(abs(lamp["frequency"] - k["frequency"]) > 0.01 * k["frequency"] for k in kept)
-        if is_new and lamp["amplitude"] > (_FAINTEST_LAMP * kept[0]["amplitude"] if kept else 0):
-            kept.append(lamp)
-    return kept[:_MOST_LAMPS]
+    kept: list[Interferer] = []
+    for each in sorted(interferers, key=lambda each: -each.amplitude):
+        is_new = all(abs(each.frequency - k.frequency) > 0.01 * k.frequency for k in kept)
+        if is_new and each.amplitude > (_FAINTEST_INTERFERER * kept[0].amplitude if kept else 0):
+            kept.append(each)
+    return kept[:_MOST_INTERFERERS]
 
 
-def mismatch_advice(status: Event, codes: dict[str, Codebook], names: dict[str, str]) -> str:
+def mismatch_advice(status: Status, codes: dict[str, Codebook], names: dict[str, str]) -> str:
     """`codes` are the receiver's, and `names` what they are called, both by fingerprint."""
     given = " or ".join(names.values())
     start = f"the sender uses a different codebook than {given}"
-    if status.get("preset"):
-        return f"{start}: it has the preset {status['preset']}; give --code {status['preset']}"
-    for fingerprint, code in codes.items() if status.get("codebook") else ():
+    if status.preset:
+        return f"{start}: it has the preset {status.preset}; give --code {status.preset}"
+    for fingerprint, code in codes.items() if status.codebook else ():
         covering = "words" if code.covers_meanings else "meanings"
-        if (
-            not code.has_copies
-            and code.with_fingerprint(covering).fingerprint == status["codebook"]
-        ):
+        if not code.has_copies and code.with_fingerprint(covering).fingerprint == status.codebook:
             sure = ", so its names are not certain" * (covering == "words")
             return (
                 f"{start}: it has the words of {names[fingerprint]} under a fingerprint of its "
@@ -61,30 +59,32 @@ class Conditions:
     slots: int = 0
     unreadable: int = 0
     another_lamp: bool = False
-    """Whether a sender was ever in view that was not followed."""
-    mismatch: Event | None = None
-    """The last report of a sender with another codebook; one that names it is kept."""
-    lamps: list[dict[str, float]] | None = field(default_factory=list)
-    """Each at its strongest. None beside a sender of another codebook, whose words pass for one."""
+    """Whether a lamp was ever in view that was not followed."""
+    mismatch: Status | None = None
+    """The last report of a lamp with another codebook; one that names it is kept."""
+    interferers: list[Interferer] | None = field(default_factory=list)
+    """Each at its strongest. None beside a lamp of another codebook, whose words pass for one."""
 
-    def note(self, status: Event) -> None:
-        if math.isfinite(status["input_level"]):
+    def note(self, status: Status) -> None:
+        if math.isfinite(status.input_level):
             self.reports += 1
-            self.level = max(self.level, status["input_level"])
-            self.mean += (status["input_mean"] - self.mean) / self.reports
-            self.clipped += (status["clipping"] - self.clipped) / self.reports
-        if status["state"] == "locked":
+            self.level = max(self.level, status.input_level)
+            self.mean += (status.input_mean - self.mean) / self.reports
+            self.clipped += (status.clipping - self.clipped) / self.reports
+        if status.is_locked:
             self.locks += 1
-            self.snr_db += (status["snr_db"] - self.snr_db) / self.locks
-            self.jitter += (status["jitter"] - self.jitter) / self.locks
-        self.slots, self.unreadable = status["slots"], status["unreadable"]
-        self.another_lamp |= status["another_lamp"]
-        if status["state"] == "mismatch":
-            self.lamps = None
-            if status["codebook"] or not self.mismatch:
+            self.snr_db += (status.snr_db - self.snr_db) / self.locks
+            self.jitter += (status.jitter - self.jitter) / self.locks
+        self.slots, self.unreadable = status.slots, status.unreadable
+        self.another_lamp |= status.another_lamp
+        if status.state == "mismatch":
+            self.interferers = None
+            if status.codebook or not self.mismatch:
                 self.mismatch = status
-        elif self.lamps is not None or status["state"] == "locked":
-            self.lamps = distinct_lamps([*status["interferers"], *(self.lamps or ())])
+        elif self.interferers is not None or status.is_locked:
+            self.interferers = distinct_interferers(
+                [*status.interferers, *(self.interferers or ())]
+            )
 
     def advice(self) -> list[str]:
         if not self.reports:
@@ -99,8 +99,8 @@ class Conditions:
                 f"{self.clipped:.0%} of the samples are at the highest or the lowest value: unless "
                 "the input is digital or nearly silent, lower the gain or shade the photodiode"
             )
-        if self.lamps:
-            where = " and ".join(f"{metric(lamp['frequency'], 4)}Hz" for lamp in self.lamps)
+        if self.interferers:
+            where = " and ".join(f"{metric(each.frequency, 4)}Hz" for each in self.interferers)
             advice.append(f"other light flickers at {where}: shade the photodiode from it")
         return advice
 

@@ -17,10 +17,11 @@ from ..code.codebook import Codebook
 from ..errors import InputError
 from ..recordings.samples import Recording, Samples, first
 from ..running import keep_alive, running
-from .branches import Branch, BranchReceiver, Event, branches_of
+from .branches import Branch, BranchReceiver, branches_of
 from .chunks import ChunkSource
 from .devices import Device, Tuning, open_device
 from .devices.watchdog import PATIENCE, tap_device, watching
+from .events import Command, Event, retimed
 from .selection import BranchSelector
 from .subcarrier import reach_of, subcarrier_demodulator
 
@@ -138,13 +139,12 @@ class Listener:
 
         def take(finished: bool = False) -> Events:
             for event in selector.take(finished):
-                for key in event.keys() & {"time", "counted_until"}:
-                    event[key] = recording.time_at(event[key])
+                event = retimed(event, recording.time_at)
                 # Pauses that were left out may have carried it further than was asked.
                 if (
                     seconds is None
                     or not recording.pauses
-                    or event["time"] <= recording.start + seconds
+                    or event.time <= recording.start + seconds
                 ):
                     yield event
 
@@ -190,7 +190,8 @@ class Listener:
                 return
             with closing(self._from_reading(reading, channel, seconds)) as events:
                 for event in events:
-                    if not heard and (heard := event.get("state") != "searching"):
+                    if not heard and (isinstance(event, Command) or event.state != "searching"):
+                        heard = True
                         reading.warn_of_caveat()
                     yield event
 

@@ -4,10 +4,12 @@
 import math
 import threading
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 from ..code.codebook import Codebook
 from ..uep_python import HEADER_LENGTH, LONGEST_FRAME, LONGEST_OUTAGE, frame_shape
-from .branches import BranchReceiver, Event, is_locked
+from .branches import BranchReceiver
+from .events import Command, Event, Status
 from .handover import Handover
 
 CLEARLY_BETTER_DB = 1.0  # by less, the earlier branch stays, so that twins do not toss a coin
@@ -49,7 +51,7 @@ class BranchSelector:
         for branch in self._branches:
             branch.collect(finished)
         while True:
-            if not (self._chosen and (self._is_new or is_locked(self._chosen.past))):
+            if not (self._chosen and (self._is_new or self._chosen.past.is_locked)):
                 yield from self._reports_without_a_lock()
                 if not self._choose_among_locks(finished):
                     return
@@ -63,10 +65,11 @@ class BranchSelector:
 
     def _reports_without_a_lock(self) -> Iterator[Event]:
         """Those of the branch that looks best."""
-        reports: list[tuple[BranchReceiver, Event]] = []
+        reports: list[tuple[BranchReceiver, Status]] = []
         for branch in self._branches:
-            while branch.held and not is_locked(branch.held[0]):
-                reports.append((branch, branch.pop()))
+            while branch.held and isinstance(head := branch.held[0], Status) and not head.is_locked:
+                branch.pop()
+                reports.append((branch, head))
         if len(self._branches) == 1 or not any(branch.held for branch in self._branches):
             best = max(self._branches, key=lambda branch: branch.rank)
             yield from (self._as_whole(status) for branch, status in reports if branch is best)
@@ -79,7 +82,7 @@ class BranchSelector:
         """After an outage, commands do not wait for a trial."""
         if not (locked := [branch for branch in self._branches if branch.held]):
             return False
-        first = min(branch.held[0]["time"] for branch in locked)
+        first = min(branch.held[0].time for branch in locked)
         end = first + (0 if self._chosen else _TRIAL_FRAMES * self._frame)
         if not self._have_passed(end, finished):
             return False
@@ -94,23 +97,23 @@ class BranchSelector:
     def _review(self, chosen: BranchReceiver, finished: bool) -> bool:
         """Chooses again if the next event is bad news. False if that must wait for the others."""
         event = chosen.held[0]
-        if "state" not in event or self._is_new or len(self._branches) == 1:
+        if isinstance(event, Command) or self._is_new or len(self._branches) == 1:
             return True
-        unread = event["time"] - event["counted_until"]
-        is_reading = is_locked(event) and unread < _STALLED_FRAMES * self._frame
-        if is_reading and event["unreadable"] == chosen.past["unreadable"]:
+        unread = event.time - event.counted_until
+        is_reading = event.is_locked and unread < _STALLED_FRAMES * self._frame
+        if is_reading and event.unreadable == chosen.past.unreadable:
             return True
-        if not self._have_passed(time := event["time"], finished):
+        if not self._have_passed(time := event.time, finished):
             return False
         rivals = self._trim_rivals()
         # A rival that is in doubt has lost nothing so far, only because it has yet to count.
-        needed = event["counted_until"] + self._slot / (-2 if is_reading else 2)
+        needed = event.counted_until + self._slot / (-2 if is_reading else 2)
         records = {rival: record for rival in rivals if (record := rival.record(time, needed))}
         top = max(records.values(), default=None)
-        own = (True, chosen.past["unreadable"] - event["unreadable"])
+        own = (True, chosen.past.unreadable - event.unreadable)
         if top and (top > own or not is_reading):
             self._follow(self._best([rival for rival in records if records[rival] == top], time))
-        elif not is_locked(event):
+        elif not event.is_locked:
             for rival in rivals:
                 rival.pass_over(time)
         return True
@@ -136,38 +139,38 @@ class BranchSelector:
 
     def _next_event(self, chosen: BranchReceiver) -> Iterator[Event]:
         before, event = chosen.past, chosen.pop()
-        if self._is_new and is_locked(before):
+        if self._is_new and before.is_locked:
             self._handover.status(chosen, before)
-        if "state" not in event:
+        if isinstance(event, Command):
             yield from filter(None, [self._handover.command(chosen, event)])
             return
         event = self._handover.status(chosen, event)
-        if self._has_moved and event["counted_until"] < self._counted_until + self._slot / 2:
+        if self._has_moved and event.counted_until < self._counted_until + self._slot / 2:
             return  # the last branch has told of that time
-        slots, lost = (event[key] - before[key] for key in ("slots", "unreadable"))
+        slots, lost = event.slots - before.slots, event.unreadable - before.unreadable
         if self._has_moved:
             slots, lost = self._since_the_move(before, event, slots, lost)
         self._slots, self._unreadable = self._slots + slots, self._unreadable + lost
-        self._counted_until = event["counted_until"]
+        self._counted_until = event.counted_until
         self._is_new = self._has_moved = False
         self._trim_rivals()
-        yield self._as_whole(event) | {"branch": chosen.name}
+        yield replace(self._as_whole(event), branch=chosen.name)
 
     def _since_the_move(
-        self, before: Event, status: Event, slots: int, lost: int
+        self, before: Status, status: Status, slots: int, lost: int
     ) -> tuple[int, int]:
         """A new branch's counts since `before`, fitted to where the last branch's counts ended."""
-        length = self._lengths.get(status["codebook"], min(self._lengths.values()))
+        length = self._lengths.get(status.codebook or "", min(self._lengths.values()))
         slot, slots_a_frame = length / self._symbol_rate, frame_shape(length)[1]
-        gap = status["counted_until"] - self._counted_until
+        gap = status.counted_until - self._counted_until
         frames, rest = divmod(gap, self._header + slots_a_frame * slot)
         if frames > LONGEST_OUTAGE:
             return slots - lost, 0
-        rest -= 0 if is_locked(before) else self._header  # a new lock stands after a header
+        rest -= 0 if before.is_locked else self._header  # a new lock stands after a header
         passed = slots_a_frame * int(frames) + max(round(rest / slot), 0)
-        if is_locked(before):
+        if before.is_locked:
             return min(slots, passed), min(lost, passed)
         return passed, max(passed - (slots - lost), 0)
 
-    def _as_whole(self, status: Event) -> Event:
-        return status | {"slots": self._slots, "unreadable": self._unreadable}
+    def _as_whole(self, status: Status) -> Status:
+        return replace(status, slots=self._slots, unreadable=self._unreadable)

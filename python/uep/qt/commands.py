@@ -144,8 +144,8 @@ class command_log(Display):
                 text += f"; {len(followed)} lamps"
             if event.get("another_lamp"):
                 text += "; another lamp is in view"
-            if lamps := [f"{lamp['frequency']:.0f} Hz" for lamp in event.get("interferers", ())]:
-                text += f"; other light at {', '.join(lamps)}"
+            if rates := [f"{each['frequency']:.0f} Hz" for each in event.get("interferers", ())]:
+                text += f"; other light at {', '.join(rates)}"
             if unreadable := event.get("unreadable"):
                 text += f"; {unreadable} slots unreadable"
             self.state.setText(text)

@@ -10,7 +10,8 @@ import pytest
 import soundfile
 from gnuradio import uep
 from gnuradio.uep.link import probe as probing
-from gnuradio.uep.link.conditions import distinct_lamps
+from gnuradio.uep.link.conditions import distinct_interferers
+from gnuradio.uep.link.events import Interferer
 from gnuradio.uep.link.probe import search
 from gnuradio.uep.link.probe.search import Search
 from support import cli_here, in_process, messages_in, random_code
@@ -102,10 +103,9 @@ def test_a_constant_gets_no_search_in_any_format_and_a_hint_keeps_to_its_time(tr
     assert trials == []
 
 
-def test_lamps_that_round_alike_are_named_once():
-    lamps = [(100.0001, 2), (120, 1), (99.9999, 0.1)]
-    lamps = [{"frequency": frequency, "amplitude": amplitude} for frequency, amplitude in lamps]
-    assert distinct_lamps([*lamps, {"frequency": 7, "amplitude": 1e-6}]) == lamps[:2]
+def test_interferers_that_round_alike_are_named_once():
+    seen = [Interferer(100.0001, 2), Interferer(120, 1), Interferer(99.9999, 0.1)]
+    assert distinct_interferers([*seen, Interferer(7, 1e-6)]) == seen[:2]
 
 
 @pytest.mark.parametrize(("level", "weak", "enough"), [(0, 5.0, 6.5), (5, 2.0, 3.5)])

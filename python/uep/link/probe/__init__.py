@@ -23,10 +23,11 @@ from ...recordings.raw import pairing_of
 from ...recordings.samples import Recording, Samples, first, in_memory
 from ...running import keep_alive
 from ...uep_python import LONGEST_FRAME
-from ..branches import Branch, Event
+from ..branches import Branch
 from ..chunks import ChunkSink
 from ..devices import Tuning
 from ..devices.watchdog import tap_device, watching
+from ..events import Event, Status
 from ..receiving import Listener, check_channel, open_input
 from ..selection import CLEARLY_BETTER_DB
 from .search import Codes, Place, Search, Sighting, hush, true_rate
@@ -74,20 +75,24 @@ class Finding:
     is_ours: bool = False
 
     @property
-    def locked(self) -> list[Event]:
-        return [event for event in self.events if event.get("state") == "locked"]
+    def statuses(self) -> list[Status]:
+        return [event for event in self.events if isinstance(event, Status)]
+
+    @property
+    def locked(self) -> list[Status]:
+        return [status for status in self.statuses if status.is_locked]
 
     @property
     def codes(self) -> list[Codebook]:
         """Those that were heard, the one that was heard longest first."""
-        heard = Counter(status["codebook"] for status in self.locked)
+        heard = Counter(status.lamps[0].codebook for status in self.locked)
         return [self.listener.codes[fingerprint] for fingerprint, _ in heard.most_common()]
 
     @property
-    def mismatch(self) -> Event:
-        """What is known of a sender with another codebook."""
-        reports = (event for event in self.events if event.get("state") == "mismatch")
-        return next((report for report in reports if report["codebook"]), {"preset": self.owner})
+    def mismatch(self) -> Status:
+        """What is known of a lamp with another codebook."""
+        named = (each for each in self.statuses if each.state == "mismatch" and each.codebook)
+        return next(named, Status("mismatch", preset=self.owner))
 
     @property
     def samples(self) -> Samples:
@@ -107,8 +112,8 @@ class Finding:
     def merits(self) -> dict[int, float]:
         """For each frame's time in which there was a lock, its least Es/N0 above a hopeless one."""
         frame, merits = LONGEST_FRAME / self.listener.symbol_rate, {}
-        for status in sorted(self.locked, key=lambda status: -status["snr_db"]):
-            merits[int(status["time"] // frame)] = max(status["snr_db"] - _HOPELESS_DB, 0.1)
+        for status in sorted(self.locked, key=lambda status: -status.snr_db):
+            merits[int(status.time // frame)] = max(status.snr_db - _HOPELESS_DB, 0.1)
         return merits
 
     def beats(self, other: "Finding") -> bool:
@@ -203,10 +208,10 @@ def _follow_up(found: Finding, search: Search, seen: Sighting, hints: Hints) -> 
         best = reduce(lambda kept, trial: trial if trial.beats(kept) else kept, [*trials, best])
         best = best if best.locked else sighted
     best = replace(best, is_ours=bool(best.locked) or seen.is_ours)
-    if not best.is_ours and (owner := best.mismatch["preset"]):
+    if not best.is_ours and (owner := best.mismatch.preset):
         other = replace(found, listener=replace(found.listener, code=load(owner)), owner=owner)
         best = _measure(other, seen.place, hints.subcarrier)
-    errors = [status["clock_ppm"] for status in best.locked]
+    errors = [status.clock_ppm for status in best.locked]
     later = errors[len(errors) // 2 :]
     return replace(
         best, symbol_rate=true_rate(nominal, median(later)) if later else seen.symbol_rate
@@ -295,7 +300,7 @@ def examine(
 
 
 def with_input_measured(found: Finding) -> Finding:
-    """Where no lamp was found, the receiver still reports the level and the other lamps."""
+    """Where no lamp was found, the receiver still reports the level and the interferers."""
     if found.symbol_rate:
         return found
     loudest = int(np.argmax(np.nan_to_num(found.samples[: 1 << 16]).real.std(axis=0, dtype="f8")))

@@ -10,7 +10,7 @@ _SPANS = (192, 768, 3072)  # symbols: a glimpse of a lamp, a burst, and one that
 
 
 def _without_flicker(light: Samples) -> Samples:
-    """Cuts the lines of other lamps down, or they would drown the edges."""
+    """Cuts the lines of interferers down, or they would drown the edges."""
     size = 1 << (len(light) - 1).bit_length()
     spectrum = np.fft.rfft(light - light.mean(dtype="f8"), size)
     heights = np.abs(spectrum)

@@ -28,7 +28,7 @@ def _steady_time(found: Finding) -> float:
         return 0.0
     seconds = np.linspace(0, len(found.samples) / (excerpt.samp_rate or 1), _MOST_POINTS)
     times = [excerpt.time_at(each) for each in seconds]  # a list of edges may have pauses cut out
-    return float(np.interp(locked[len(locked) // 3]["time"], times, seconds))
+    return float(np.interp(locked[len(locked) // 3].time, times, seconds))
 
 
 def _draw_waveform(axes: Any, found: Finding, samp_rate: float) -> None:
@@ -70,7 +70,7 @@ def _draw_spectrum(axes: Any, found: Finding, samp_rate: float) -> None:
 
 
 def _cleaned(found: Finding, symbol_rate: float) -> tuple[Samples, float]:
-    """Some frames without the other lamps, and their samples a symbol."""
+    """Some frames without the interferers, and their samples a symbol."""
     sink, rates = blocks.vector_sink_f(), []
 
     def tap(flowgraph: gr.top_block, receiver: Any) -> None:

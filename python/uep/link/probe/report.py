@@ -3,6 +3,7 @@
 
 import math
 from collections import Counter
+from dataclasses import asdict
 from statistics import median
 from typing import Any
 
@@ -15,6 +16,7 @@ from ...design.press_loss import PressLoss
 from ...design.union_bound import UnionBound
 from ...units import metric
 from ..conditions import Conditions, mismatch_advice
+from ..events import Command, Interferer
 from . import Finding, Hints
 from .strangers import is_keyed, main_tone
 
@@ -36,10 +38,10 @@ def _is_lossy(conditions: Conditions) -> bool:
 
 def _note_main_tone(found: Finding, conditions: Conditions) -> None:
     if tone := main_tone(found.column, found.excerpt.samp_rate or 1):
-        listed = next(iter(conditions.lamps or ()), {"frequency": 0, "amplitude": 0})
-        is_alike = math.isclose(listed["frequency"], tone["frequency"], rel_tol=0.05)
-        if not (is_alike and listed["amplitude"] > tone["amplitude"] / 2):
-            conditions.lamps = [tone]
+        listed = next(iter(conditions.interferers or ()), Interferer(0, 0))
+        is_alike = math.isclose(listed.frequency, tone.frequency, rel_tol=0.05)
+        if not (is_alike and listed.amplitude > tone.amplitude / 2):
+            conditions.interferers = [tone]
 
 
 def _advice_without_a_lamp(found: Finding, hints: Hints, conditions: Conditions) -> list[str]:
@@ -51,9 +53,9 @@ def _advice_without_a_lamp(found: Finding, hints: Hints, conditions: Conditions)
         return [f"the sample rate is too low: {metric(hints.symbol_rate)}Bd needs {least} or more"]
     fastest = f"{metric(rate / 2)}Bd" if rate else "half the sample rate"
     too_fast = f"a lamp faster than {fastest}, which needs a higher sample rate"
-    # A steady lamp swings over twice its RMS. A keyed carrier, which is listed as one, just twice.
+    # An interferer swings over twice its RMS. A keyed carrier, which is listed as one, just twice.
     steady = (2.5 if np.iscomplexobj(found.column) else 2) * conditions.level
-    if any(lamp["amplitude"] > steady for lamp in conditions.lamps or ()):
+    if any(each.amplitude > steady for each in conditions.interferers or ()):
         return advice
     if is_keyed(found.column):
         other = "other keying, such as a remote control's or a serial line's"
@@ -104,11 +106,10 @@ def _advice(
 def report(found: Finding, hints: Hints, names: dict[str, str], were_given: bool) -> dict[str, Any]:
     """`names` has what each codebook is called, by fingerprint. An unknown figure is None."""
     conditions, locked, samp_rate = Conditions(), found.locked, found.excerpt.samp_rate or 1
-    for event in found.events:
-        if "state" in event:
-            conditions.note(event)
+    for status in found.statuses:
+        conditions.note(status)
     snr, isi, swing = (
-        median(status[key] for status in locked) if locked else None
+        median(getattr(status, key) for status in locked) if locked else None
         for key in ("snr_db", "isi", "swing")
     )
     margins = {} if snr is None else _margins(found.codes[0], snr, round(isi or 0.0, 2))
@@ -154,11 +155,11 @@ def report(found: Finding, hints: Hints, names: dict[str, str], were_given: bool
         "unreadable": conditions.unreadable,
         "jitter": round(conditions.jitter, 4) if locked else None,
         "commands": dict(
-            Counter(codes[e["codebook"]].name_of(e["id"]) for e in found.events if "id" in e)
+            Counter(codes[e.codebook].name_of(e.id) for e in found.events if isinstance(e, Command))
         ),
         "input_mean": conditions.mean,
         "input_level": conditions.level,
         "clipping": round(conditions.clipped, 4),
-        "interferers": conditions.lamps,
+        "interferers": conditions.interferers and [*map(asdict, conditions.interferers)],
         "advice": _advice(found, hints, conditions, weak, names),
     }

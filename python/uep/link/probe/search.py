@@ -2,9 +2,9 @@
 """Finding a lamp in samples whose symbol rate and subcarrier are not known.
 
 The receiver takes 3% of clock error, so receivers 5% apart cover every symbol rate. They are the
-detector, which makes the search as hard to fool as they are, and as good at cancelling other
-lamps. Each gets a few frames from where the input changes most at its rate. A subcarrier shows as
-a line in the spectrum, since half of a keyed tone's power is in its carrier.
+detector, which makes the search as hard to fool as they are, and as good at cancelling
+interferers. Each gets a few frames from where the input changes most at its rate. A subcarrier
+shows as a line in the spectrum, since half of a keyed tone's power is in its carrier.
 
 Receivers are dear, so at first they run only near the likeliest rate and where the edges show a
 clock. That passes over a lamp that is both faint and brief or slow, for which a thorough search
@@ -29,6 +29,7 @@ from ...recordings.samples import Samples
 from ...running import Mailbox, run
 from ..branches import Branch, branches_of
 from ..chunks import ChunkSource
+from ..events import status_of
 from .clock_line import clock_evidence, clock_rate
 
 _STEP = 1.05
@@ -173,13 +174,15 @@ def _try_rates(
         flowgraph.connect(source, receiver)
         flowgraph.msg_connect(receiver, "status", mailbox, "in")
     run(flowgraph)
-    heard = {rate: list(mailbox.take(finished=True)) for rate, mailbox in mailboxes.items()}
-    locks = {rate: [s for s in seen if s["state"] == "locked"] for rate, seen in heard.items()}
+    heard = {
+        rate: [*map(status_of, mailbox.take(finished=True))] for rate, mailbox in mailboxes.items()
+    }
+    locks = {rate: [s for s in seen if s.is_locked] for rate, seen in heard.items()}
     # A receiver that is too far off the rate locks anew on each header, and measures it badly.
-    if snrs := {rate: median(s["snr_db"] for s in seen) for rate, seen in locks.items() if seen}:
+    if snrs := {rate: median(s.snr_db for s in seen) for rate, seen in locks.items() if seen}:
         best = max(snrs, key=snrs.__getitem__)
-        return true_rate(best, locks[best][-1]["clock_ppm"]), True
-    if foreign := [r for r in rates if any(s["state"] == "mismatch" for s in heard[r])]:
+        return true_rate(best, locks[best][-1].clock_ppm), True
+    if foreign := [r for r in rates if any(s.state == "mismatch" for s in heard[r])]:
         near = float(np.mean(foreign)) / samp_rate
         return samp_rate * clock_rate(light, near / _STEP, near * _STEP), False
     return None

@@ -4,6 +4,7 @@
 import numpy as np
 
 from ...recordings.samples import Samples
+from ..events import Interferer
 
 _BLOCK = 1 << 14  # samples; a tone need not last longer
 _TONE_SHARE = 0.75  # of a block's power; a square wave's fundamental has 0.81
@@ -11,8 +12,8 @@ _MAIN_LOBE = 3  # bins on each side, of a Hann window
 _KURTOSIS_SLACK = 0.25  # filters and converters bend noise so far from the Gaussian
 
 
-def main_tone(samples: Samples, samp_rate: float) -> dict[str, float] | None:
-    """The tone that is most of the loudest stretch, as the receiver would list a lamp.
+def main_tone(samples: Samples, samp_rate: float) -> Interferer | None:
+    """The tone that is most of the loudest stretch, as the receiver would list it.
 
     The receiver passes over a tone that its matched filter removes, and sees a high one's alias.
     """
@@ -29,7 +30,7 @@ def main_tone(samples: Samples, samp_rate: float) -> dict[str, float] | None:
     if not lobe.sum() > _TONE_SHARE * power.sum() or cycles < 2 * _MAIN_LOBE:
         return None
     amplitude = min(8**0.5 * block.real.std(), np.ptp(block.real))
-    return {"frequency": float(cycles / size * samp_rate), "amplitude": float(amplitude)}
+    return Interferer(float(cycles / size * samp_rate), float(amplitude))
 
 
 def _departs(values: Samples, gaussian_kurtosis: float) -> bool:

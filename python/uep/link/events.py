@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What a receiver gives, as types. The fields are the keys of its messages, as in docs/link.md."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+
+@dataclass(frozen=True)
+class Command:
+    """A command that `receive` heard. Its attributes are the keys that `gr_uep rx` prints.
+
+    Attributes:
+        time: in seconds from the first sample, the start of its slot.
+        id: its number in its codebook.
+        message: its name, without a value.
+        value: its value, or None if it takes none.
+        level, level_index: its level's name, and that level's place from 0 for the least important.
+        confidence: in nats, by how much it was likelier than the runner-up.
+        snr_db: the lamp's Es/N0 at that time, in dB.
+        codebook: the fingerprint of the codebook that it was sent with.
+        lamp: the sender's number, from 0.
+
+    Example:
+        >>> (command,) = uep.receive("v2x45", uep.transmit("v2x45", "stop", 8, 1), 8, 1)
+        >>> command.message, command.level, command.value
+        ('stop', 'F', None)
+    """
+
+    time: float
+    id: int
+    message: str
+    value: float | None
+    level: str
+    level_index: int
+    confidence: float
+    snr_db: float
+    codebook: str
+    lamp: int
+
+
+@dataclass(frozen=True)
+class Interferer:
+    """Periodic light that is not a lamp's."""
+
+    frequency: float
+    amplitude: float
+
+
+@dataclass(frozen=True)
+class FollowedLamp:
+    lamp: int
+    codebook: str
+    snr_db: float
+    swing: float
+    clock_ppm: float
+    frame_time: float
+
+
+@dataclass(frozen=True)
+class Status:
+    """The defaults are those of a receiver that has had no samples."""
+
+    state: Literal["searching", "locked", "mismatch"] = "searching"
+    time: float = 0.0
+    snr_db: float = math.nan
+    swing: float = math.nan
+    isi: float = math.nan
+    clock_ppm: float = math.nan
+    input_mean: float = math.nan
+    input_level: float = math.nan
+    clipping: float = math.nan
+    interferers: tuple[Interferer, ...] = ()
+    slots: int = 0
+    unreadable: int = 0
+    counted_until: float = 0.0
+    codebook: str | None = None
+    preset: str | None = None
+    lamp: int | None = None
+    lamps: tuple[FollowedLamp, ...] = ()
+    another_lamp: bool = False
+    jitter: float = 0.0
+    branch: str = ""
+    """No key of the message: the channel or part that it is from, if there are several."""
+
+    @property
+    def is_locked(self) -> bool:
+        return self.state == "locked"
+
+
+Event = Command | Status
+
+
+def status_of(message: dict[str, Any]) -> Status:
+    interferers = tuple(Interferer(**each) for each in message["interferers"])
+    lamps = tuple(FollowedLamp(**each) for each in message["lamps"])
+    return Status(**message | {"interferers": interferers, "lamps": lamps})
+
+
+def event_of(message: dict[str, Any]) -> Event:
+    """`message` is from the port `commands` or `status`."""
+    return Command(**{"value": None} | message) if "id" in message else status_of(message)
+
+
+def retimed(event: Event, clock: Callable[[float], float]) -> Event:
+    """With each of its times as `clock` gives it."""
+    if isinstance(event, Command):
+        return replace(event, time=clock(event.time))
+    return replace(
+        event,
+        time=clock(event.time),
+        counted_until=clock(event.counted_until),
+        lamps=tuple(replace(each, frame_time=clock(each.frame_time)) for each in event.lamps),
+    )
