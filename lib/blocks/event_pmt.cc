@@ -46,7 +46,10 @@ pmt::pmt_t to_pmt(const received_command& command, const codebook& code)
                        { "confidence", pmt::from_double(command.confidence) },
                        { "snr_db", pmt::from_double(command.snr_db) },
                        { "codebook", fingerprint_symbol(command.codebook) },
-                       { "lamp", pmt::from_long(command.lamp) } },
+                       { "lamp", pmt::from_long(command.lamp) },
+                       { "frame_time", pmt::from_double(command.frame_time) },
+                       { "slot", pmt::from_long(command.slot) },
+                       { "press_end", pmt::from_double(command.press_end) } },
                      describe_command(code, command.id));
 }
 
@@ -72,7 +75,8 @@ pmt::pmt_t to_pmt(const link_status& status)
           { "lamp", lamps.empty() ? pmt::PMT_NIL : pmt::from_long(lamps[0].lamp) },
           { "lamps", to_pmt(lamps) },
           { "another_lamp", pmt::from_bool(status.another_lamp) },
-          { "jitter", pmt::from_double(status.jitter) } });
+          { "jitter", pmt::from_double(status.jitter) },
+          { "overdue", pmt::from_bool(status.overdue) } });
 }
 
 } // namespace gr::uep

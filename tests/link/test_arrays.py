@@ -12,6 +12,7 @@ from support import cli_here, valued_code
 
 RATES = light.SAMP_RATE, light.SYMBOL_RATE
 NAMES = ["brake", "hello", "brake"]
+PLACE_ON_AIR = ("frame_time", "slot", "press_end")
 
 
 def heard_in(*arguments, **options):
@@ -40,7 +41,19 @@ def test_both_agree_with_the_command_line(suffix, subcarrier):
         ("brake", None),
     ]
     for command, line in zip(heard, printed, strict=True):
-        assert asdict(command) == pytest.approx({"value": None} | line, abs=0.06)
+        shown = {k: v for k, v in asdict(command).items() if k not in PLACE_ON_AIR}
+        assert shown == pytest.approx({"value": None} | line, abs=0.06)
+
+
+def test_a_command_carries_its_frame_its_slot_and_the_end_of_its_press():
+    sent = uep.transmit("road45", ["idle"] * 6 + ["slow_down", "hello"], *RATES, lead_in=2)
+    heard = uep.receive("road45", sent, *RATES)
+    copies = uep.load("road45").level_of("slow_down").copies
+    assert [(c.frame_time, c.slot) for c in heard] == [
+        (pytest.approx(frame * 456 / 6000, abs=1e-4), slot)
+        for frame, slot in (divmod(22, 8), divmod(22 + copies, 8))
+    ]
+    assert heard[0].press_end == pytest.approx(heard[1].time - 22.5 / 6000, abs=1e-4)
 
 
 @pytest.mark.filterwarnings("ignore:.*unreadable")

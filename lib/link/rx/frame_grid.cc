@@ -29,4 +29,16 @@ bool frame_grid::has_segment_near(double time) const
                 : std::fmod(in_frame - shape.header, shape.slot)) < 2 * overlap_slack;
 }
 
+std::optional<int64_t> frame_grid::slots_between(double from, double to) const
+{
+    const auto position_at = [&](double time) {
+        const double length = shape.length() * period;
+        const double frame_start = start + length * std::floor((time - start) / length);
+        const double slots = ((time - frame_start) / period - shape.header) / shape.slot;
+        return frame_position{ frame_start, length,
+                               std::max(static_cast<int>(std::lround(slots)), 0), shape.slots };
+    };
+    return slot_tally::slots_between(position_at(from), position_at(to));
+}
+
 } // namespace gr::uep

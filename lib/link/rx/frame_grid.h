@@ -3,6 +3,9 @@
 
 #include "link/frame_shape.h"
 
+#include <cstdint>
+#include <optional>
+
 namespace gr::uep {
 
 //! When one lamp's frames come. Times are in any one unit; the receiver's is the sample.
@@ -19,6 +22,9 @@ struct frame_grid {
     bool has_header_at(double time, double slack = usual_slack) const;
     //! Whether a header or a slot starts so near this time that equal symbols would add up.
     bool has_segment_near(double time) const;
+    //! The slots between two times, each taken to the nearest end of one. None if they are further
+    //! apart than the longest outage.
+    std::optional<int64_t> slots_between(double from, double to) const;
 };
 
 } // namespace gr::uep

@@ -30,6 +30,19 @@ public:
     //! A lamp that is unheard for more frames, 5 s at 6 kBd, had gone, and lost nothing meanwhile.
     static constexpr int longest_outage = 64;
 
+    //! The slots that a lamp sent meanwhile; none if that is longer than an outage.
+    static std::optional<int64_t> slots_between(const frame_position& from,
+                                                const frame_position& to)
+    {
+        // The whole frames in between; -1 within one frame. Another codebook's may differ in
+        // length.
+        const int64_t frames =
+            std::llround((to.frame_start - from.frame_start - from.frame_length) / to.frame_length);
+        if (frames >= longest_outage)
+            return {};
+        return from.slots - from.slots_before + frames * to.slots + to.slots_before;
+    }
+
     uint64_t slots() const { return d_slots; }
     uint64_t unreadable() const { return d_unreadable; }
     double settled_until() const { return std::max(d_settled_until, 0.0); }
@@ -49,14 +62,8 @@ public:
         const int64_t read = std::exchange(d_read, 0);
         const frame_position before = d_settled.value_or(reached);
         d_settled = reached;
-        // The whole frames in between; -1 within one frame. Another codebook's may differ in
-        // length.
-        const int64_t frames =
-            std::llround((reached.frame_start - before.frame_start - before.frame_length) /
-                         reached.frame_length);
-        const int64_t passed =
-            before.slots - before.slots_before + frames * reached.slots + reached.slots_before;
-        const int64_t lost = frames >= longest_outage ? 0 : std::max<int64_t>(passed - read, 0);
+        const int64_t lost =
+            std::max<int64_t>(slots_between(before, reached).value_or(0) - read, 0);
         d_slots += read + lost;
         d_unreadable += lost;
         return lost;

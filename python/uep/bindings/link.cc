@@ -2,6 +2,8 @@
 #include "block_class.h"
 
 #include "blocks/event_pmt.h"
+#include "link/air_format.h"
+#include "link/rx/frame_grid.h"
 
 #include <gnuradio/uep/front_end.h>
 #include <gnuradio/uep/ids_to_commands.h>
@@ -99,6 +101,27 @@ void bind_receiver(py::module_& module)
              "Reject slots under this many nats; None rejects nothing.");
 }
 
+void bind_frame_grid(py::module_& module)
+{
+    py::class_<frame_shape>(module, "FrameShape", "The lengths of a codebook's frames.")
+        .def(py::init([](const codebook::sptr& code) {
+                 return interruptibly([&] { return air_format(code).shape(); });
+             }),
+             "code"_a)
+        .def_readonly("longest", &frame_shape::longest, "Symbols in the format's longest frame.");
+    py::class_<frame_grid>(module, "FrameGrid", "When one lamp's frames come, in any unit of time.")
+        .def(py::init([](const frame_shape& shape, double start, double period) {
+                 return frame_grid{ start, period, 0, shape };
+             }),
+             "shape"_a, "start"_a, "period"_a)
+        .def(
+            "has_header_at",
+            [](const frame_grid& grid, double time) { return grid.has_header_at(time); }, "time"_a,
+            "Whether a frame that starts then may be this lamp's.")
+        .def("slots_between", &frame_grid::slots_between, "start"_a, "end"_a,
+             "The slots that it sends meanwhile; None if that is longer than an outage.");
+}
+
 void bind_ids_to_commands(py::module_& module)
 {
     block_class<ids_to_commands, gr::sync_block>(
@@ -170,6 +193,7 @@ void bind_link(py::module_& module)
 {
     bind_transmitter(module);
     bind_receiver(module);
+    bind_frame_grid(module);
     bind_ids_to_commands(module);
     bind_front_end(module);
 }

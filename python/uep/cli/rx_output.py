@@ -20,6 +20,7 @@ from .link import json_line
 
 _QUIET_SECONDS = 10.0  # between two warnings of unreadable slots
 _DIGITS = {"time": 9, "confidence": 1, "snr_db": 1}
+_UNPRINTED = ("frame_time", "slot", "press_end")  # they say where it was on the air, not what to do
 
 
 class Printer:
@@ -48,7 +49,7 @@ class Printer:
                 warnings.warn("; ".join([total, *self.conditions.causes_of_loss()]), stacklevel=1)
 
     def _command(self, command: Command, results: TextIO) -> None:
-        fields = {key: value for key, value in vars(command).items() if value is not None}
+        fields = {k: v for k, v in vars(command).items() if v is not None and k not in _UNPRINTED}
         rounded = {key: round(fields[key], digits) for key, digits in _DIGITS.items()}
         print(json_line(fields | rounded), file=results, flush=True)
         key = command.codebook

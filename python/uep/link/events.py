@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 @dataclass(frozen=True)
 class Command:
-    """A command that `receive` heard. Its attributes are the keys that `gr_uep rx` prints.
+    """A command that `receive` heard. `gr_uep rx` prints its attributes up to `lamp`.
 
     Attributes:
         time: in seconds from the first sample, the start of its slot.
@@ -21,6 +21,8 @@ class Command:
         snr_db: the lamp's Es/N0 at that time, in dB.
         codebook: the fingerprint of the codebook that it was sent with.
         lamp: the sender's number, from 0.
+        frame_time, slot: in seconds, the start of its frame; and its slot there, from 0.
+        press_end: in seconds; a slot that starts before this, with the same word, is a copy of it.
 
     Example:
         >>> (command,) = uep.receive("v2x45", uep.transmit("v2x45", "stop", 8, 1), 8, 1)
@@ -38,6 +40,9 @@ class Command:
     snr_db: float
     codebook: str
     lamp: int
+    frame_time: float = 0.0
+    slot: int = 0
+    press_end: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -81,6 +86,7 @@ class Status:
     lamps: tuple[FollowedLamp, ...] = ()
     another_lamp: bool = False
     jitter: float = 0.0
+    overdue: bool = False
     branch: str = ""
     """No key of the message: the channel or part that it is from, if there are several."""
 
@@ -106,7 +112,12 @@ def event_of(message: dict[str, Any]) -> Event:
 def retimed(event: Event, clock: Callable[[float], float]) -> Event:
     """With each of its times as `clock` gives it."""
     if isinstance(event, Command):
-        return replace(event, time=clock(event.time))
+        return replace(
+            event,
+            time=clock(event.time),
+            frame_time=clock(event.frame_time),
+            press_end=clock(event.press_end),
+        )
     return replace(
         event,
         time=clock(event.time),

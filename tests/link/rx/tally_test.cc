@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/rx/frame_grid.h"
 #include "link/rx/slot_tally.h"
 
 #include "signals.h"
@@ -8,15 +9,12 @@ namespace {
 //! A tally of frames with a header of 100 samples and 8 slots of 50. Slots count from the first
 //! frame's first.
 struct tallied_lamp {
-    static double start_of(int slot)
-    {
-        return 100 * (slot / 8 + 1) + 50 * slot;
-    } // NOLINT(*-division)
+    static int start_of(int slot) { return 100 * (slot / 8 + 1) + 50 * slot; }
 
     void read(int from, int to)
     {
         for (int slot = from; slot < to; ++slot)
-            tally.note_read(start_of(slot) + 25);
+            tally.note_read(start_of(slot) + 25.0);
     }
     //! The lock is confirmed up to the start of this slot, whose frame comes `late` samples late.
     int64_t settle(int slot, double late = 0)
@@ -97,4 +95,15 @@ TEST_CASE("tally: a lamp that was away for longer than an outage lost nothing")
     CHECK(lamp.settle(longest) == longest);
     CHECK(lamp.settle(2 * longest + 8) == 0);
     CHECK(lamp.tally.slots() == longest);
+}
+
+TEST_CASE("tally: a frame grid counts the same slots between two times, each a little off")
+{
+    const frame_grid grid{ 3000, 2, 0, { 25, 50, 25, 8, 250 } };
+    for (int from = 0; from < 70; ++from)
+        for (int to = from; to < 70; ++to)
+            REQUIRE(grid.slots_between(tallied_lamp::start_of(from) + 9,
+                                       tallied_lamp::start_of(to) - 9) == to - from);
+    CHECK(grid.slots_between(499, 600) == 0); // just a header
+    CHECK(!grid.slots_between(0, 500 * (slot_tally::longest_outage + 1) + 100));
 }
