@@ -1,18 +1,65 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """An input with several channels or parts gives one stream of commands."""
 
+import warnings
 from pathlib import Path
 
+import light
 import numpy as np
+import pytest
+import soundfile
 from gnuradio import uep
-from gnuradio.uep.link.events import FollowedLamp, Status
-from gnuradio.uep.link.handover import Handover
+from gnuradio.uep.link.events import Missed, Status
 from gnuradio.uep.link.receiving import Listener
 from gnuradio.uep.recordings import open_recording
-from rooms import Presses
+from gnuradio.uep.recordings.samples import in_memory
+from rooms import Broadcast, Presses
+from support import cli_here, random_code
 
 ROAD = uep.load("road45")
-BRAKE = 137
+RATES = light.SAMP_RATE, light.SYMBOL_RATE
+IDLE, BRAKE, HELLO = map(ROAD.id_of, ("idle", "brake", "hello"))
+URGENT = ROAD.levels[4].first  # it has 12 copies
+
+
+def generated(n, copies):
+    words = random_code(n, n, [6, 4, 3]).words()
+    return uep.Codebook.from_words(words, messages=[[], [], ["idle"]]).with_copies(copies)
+
+
+def on_air(code, presses):
+    """Its first press is in slot 0 of frame 4."""
+    copies = [1 if id_ == code.id_of("idle") else code.level_of(id_).copies for id_ in presses]
+    return Broadcast(code, np.repeat(presses, copies), lead_in=4)
+
+
+def during(air, *spans):
+    """True from one slot's start to another's, which count from the first press."""
+    starts = np.r_[air.starts[4 * (360 // air.code.n) :], np.inf, 0]
+    return np.any([(starts[a] <= air.t) & (air.t < starts[b]) for a, b in spans], axis=0)
+
+
+START, END = -1, -2  # of the recording, for `during`
+
+
+def channels(air, *lights, seed=0):
+    """The first is the clearest, so it is followed first."""
+    return np.column_stack([air.with_noise(x, 22 - 3 * c, seed + c) for c, x in enumerate(lights)])
+
+
+class Heard:
+    def __init__(self, code, samples, **options):
+        recording = in_memory(samples.reshape(len(samples), -1), light.SAMP_RATE)
+        events = list(Listener(code, light.SYMBOL_RATE, **options).from_recording(recording))
+        self.commands = [vars(event) for event in events if isinstance(event, uep.Command)]
+        self.ids = light.ids_of(self.commands)
+        self.missed = {event.branch for event in events if isinstance(event, Missed)}
+        statuses = [event for event in events if isinstance(event, Status)]
+        self.branches = list(dict.fromkeys(each.branch for each in statuses if each.is_locked))
+        self.unreadable = statuses[-1].unreadable
+
+    def of_lamp(self, number):
+        return [command["id"] for command in self.commands if command["lamp"] == number]
 
 
 def test_a_change_of_channel_doubles_no_press_and_keeps_the_lamp():
@@ -23,22 +70,176 @@ def test_a_change_of_channel_doubles_no_press_and_keeps_the_lamp():
     events = list(Listener(ROAD, 6000).from_recording(open_recording(Path("a.npz"))))
     heard = [vars(event) for event in events if isinstance(event, uep.Command)]
     assert air.tell(heard) == (0, 0, 0)
-    assert {event.branch for event in events if isinstance(event, Status)} >= {
-        "channel 0",
-        "channel 1",
-    }
+    branches = {event.branch for event in events if isinstance(event, Status)}
+    assert branches >= {"channel 0", "channel 1"}
     assert {command["lamp"] for command in heard} == {0}
 
 
-def test_a_lamp_that_is_not_known_again_on_another_channel_doubles_no_press():
-    handover = Handover({ROAD.fingerprint: ROAD}, 6000)
-    given = []
-    for branch, frame_time, time in (("left", 0, 1), ("right", 0.03, 1.1), ("right", 0.03, 1.3)):
-        handover.status(
-            branch, Status(lamps=(FollowedLamp(0, ROAD.fingerprint, 9, 1, 0, frame_time),))
-        )
-        command = handover.command(
-            branch, uep.Command(time, BRAKE, "", None, "", 0, 9, 9, ROAD.fingerprint, 0)
-        )
-        given.append(command and command.lamp)
-    assert given == [0, None, 1]
+@pytest.mark.parametrize(
+    ("code", "level"),
+    [
+        (ROAD, 0),
+        (ROAD, 3),
+        (ROAD, 4),
+        (ROAD, 5),
+        (generated(32, [1, 3, 7]), 2),
+        (generated(100, [1, 2, 5]), 1),
+    ],
+)
+def test_a_change_at_any_moment_of_presses_in_a_row_gives_each_once(code, level):
+    group, rng = code.levels[level], np.random.default_rng(level)
+    sent = [group.first + group.size - 1] * 3
+    air = on_air(code, sent)
+    presses = air.t[during(air, (0, 3 * group.copies))]
+    for dark in rng.uniform(presses[0], presses[-1], 5):
+        heard = Heard(code, channels(air, air.x * (air.t < dark), air.x))
+        assert (heard.ids, heard.unreadable, heard.missed) == (sent, 0, set())
+        assert heard.branches == ["channel 0", "channel 1"]
+
+
+@pytest.mark.parametrize(
+    ("left_dark", "right_dark"),
+    [
+        ([(9, 20)], [(0, 6), (22, END)]),  # the right gives the second press late
+        ([(0, 5), (16, END)], [(0, 7)]),  # the left takes the second's start for a copy
+        ([(0, 5), (16, END)], [(0, 5), (8, 9)]),
+    ],
+)
+def test_a_channel_that_heard_a_press_late_hides_no_other(left_dark, right_dark):
+    air = on_air(ROAD, [URGENT] * 3)
+    lights = (air.x * ~during(air, *dark) for dark in (left_dark, right_dark))
+    assert Heard(ROAD, channels(air, *lights)).ids == [URGENT] * 3
+
+
+def test_a_press_that_another_has_cut_short_hides_no_later_one():
+    air = Broadcast(ROAD, [URGENT] * 2 + [HELLO] * 7 + [URGENT] * 12, lead_in=4)
+    lights = air.x * during(air, (START, 9)), air.x * ~during(air, (0, 3))
+    assert Heard(ROAD, channels(air, *lights)).ids == [URGENT, *[HELLO] * 7, URGENT]
+
+
+@pytest.mark.parametrize("seconds", [0.01, 0.03, 0.1, 0.2])
+def test_a_lamp_that_pauses_and_goes_on_in_another_channel_doubles_no_press(seconds):
+    air = on_air(ROAD, [BRAKE, *[IDLE] * 16, BRAKE])
+    before, pause = during(air, (START, 14)), np.zeros(int(seconds * light.SAMP_RATE))
+    lights = np.r_[air.x * before, pause], np.r_[pause, air.x * ~before]
+    heard = Heard(ROAD, channels(air, *lights))
+    assert (heard.of_lamp(0), heard.of_lamp(1)) == ([BRAKE], [BRAKE])
+
+
+def busy(code, seed):
+    """Presses of every level, often twice in a row."""
+    rng = np.random.default_rng(seed)
+    levels = [code.levels[at] for at in rng.integers(len(code.levels), size=20)]
+    ids = [level.first + level.size - 1 - int(rng.integers(2)) for level in levels]
+    return np.repeat(ids, rng.integers(1, 3, len(ids))).tolist()
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_quick_changes_keep_the_order_and_count_each_loss(seed):
+    rng = np.random.default_rng(seed)
+    code = [ROAD, generated(32, [1, 3, 7]), generated(100, [1, 2, 5])][seed % 3]
+    sent = busy(code, seed)
+    air = on_air(code, sent)
+    turns = (np.searchsorted(0.3 + rng.exponential(0.1, 99).cumsum(), air.t) for _ in range(3))
+    lights = (air.x * ((turn % 2 == 0) | (air.t > air.t[-1] - 0.2)) for turn in turns)
+    heard = Heard(code, channels(air, *lights, seed=seed))
+    assert light.is_subsequence(heard.ids, sent)
+    assert np.all(np.diff([command["time"] for command in heard.commands]) > 0)
+    assert len(sent) - len(heard.ids) <= heard.unreadable
+
+
+@pytest.mark.parametrize("level", [0, 3, 4])
+@pytest.mark.parametrize("seed", range(4))
+def test_a_turning_phase_gives_no_command_again_or_late(level, seed):
+    air = Presses(ROAD, 12, level, seed)
+    z = (air.x - 0.5) * np.exp(2j * np.pi * (2 * air.t + seed / 9))
+    heard = Heard(ROAD, air.with_noise(z.real, 15, seed) + 1j * air.with_noise(z.imag, 15, 9))
+    lost, doubled, false = air.tell(heard.commands)
+    assert (doubled, false) == (0, 0)
+    assert lost <= heard.unreadable
+    assert np.all(np.diff([command["time"] for command in heard.commands]) > 0)
+
+
+def test_a_change_gives_no_command_from_a_slot_that_was_read_as_idle():
+    air, misread = (on_air(ROAD, [IDLE] * 6 + [id_] + [IDLE] * 30) for id_ in (IDLE, HELLO))
+    heard = Heard(ROAD, channels(air, air.x * during(air, (START, 10)), misread.x))
+    assert (heard.ids, heard.branches) == ([], ["channel 0", "channel 1"])
+
+
+def test_a_clearer_channel_that_locks_later_loses_none_of_the_first_commands():
+    air = Broadcast(ROAD, list(range(24)), lead_in=0)
+    heard = Heard(ROAD, channels(air, air.x * (air.t > 0.14), air.x))
+    assert (heard.ids, heard.missed) == (list(range(24)), set())
+
+
+def test_the_last_commands_come_from_the_channel_that_still_has_the_light():
+    air = on_air(ROAD, list(range(8)))
+    stereo = channels(air, air.x * during(air, (START, 3)), air.x)
+    assert Heard(ROAD, stereo[during(air, (START, 7))]).ids == list(range(7))
+
+
+def two_lamps(far_sends):
+    near = on_air(ROAD, [BRAKE, *range(40), BRAKE])
+    far = np.resize(np.roll(on_air(ROAD, far_sends).x, 1500), len(near.x))
+    return near, 0.4 * far
+
+
+@pytest.mark.parametrize("dark_from", [2, 15, 33, 66])
+def test_two_lamps_change_channel_together_and_keep_their_numbers(dark_from):
+    sent = [BRAKE, *range(40, 80), BRAKE]
+    near, far = two_lamps(sent)
+    both = near.x + far
+    heard = Heard(ROAD, channels(near, both * during(near, (START, dark_from)), both), lamps=2)
+    assert (heard.of_lamp(0), heard.of_lamp(1)) == ([BRAKE, *range(40), BRAKE], sent)
+    assert not heard.missed
+
+
+@pytest.mark.parametrize("right_dark", [(30, 33), (30, 40), (26, 33)])
+def test_what_the_weaker_lamp_loses_on_both_channels_is_counted(right_dark):
+    sent = [BRAKE, *range(40, 80), BRAKE]
+    near, far = two_lamps(sent)
+    lights = (near.x + far * ~during(near, dark) for dark in ((30, 33), right_dark))
+    heard = Heard(ROAD, channels(near, *lights), lamps=2)
+    assert 0 < len(sent) - len(heard.of_lamp(1)) <= heard.unreadable
+
+
+def test_a_loss_is_not_filled_from_another_lamps_channel():
+    air, other = on_air(ROAD, list(range(40))), on_air(ROAD, list(range(40, 80)))
+    heard = Heard(ROAD, channels(air, air.x * ~during(air, (10, 12)), np.roll(other.x, 700)))
+    assert heard.ids == [*range(10), *range(12, 40)]
+    assert (heard.unreadable, heard.missed) == (2, {"channel 1"})
+
+
+def a_lamp_on_each(other_code="road45", late=700):
+    sent = ("road45", "turn_left"), (other_code, "hello")
+    left, right = (uep.transmit(code, [name, *["idle"] * 20], *RATES) for code, name in sent)
+    return np.c_[light.noisy(left, 0, 25), light.noisy(np.roll(right, late), 1, 15)]
+
+
+@pytest.mark.parametrize(
+    ("make", "branch", "remedy"),
+    [
+        (a_lamp_on_each, "channel 1", {"channel": 1}),
+        (lambda: a_lamp_on_each(late=0), "channel 1", {"channel": 1}),
+        (lambda: a_lamp_on_each()[:, ::-1], "channel 0", {"channel": 0}),
+        (lambda: a_lamp_on_each() @ [1, 1j], "Q", {"part": "q"}),
+    ],
+)
+def test_a_lamp_on_another_channel_is_named_with_a_remedy_that_works(make, branch, remedy):
+    ((option, value),) = remedy.items()
+    with pytest.warns(UserWarning, match=f"on {branch} were not received.*{option}={value!r}"):
+        assert [c.message for c in uep.receive(ROAD, make(), *RATES)] == ["turn_left"]
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        assert [c.message for c in uep.receive(ROAD, make(), *RATES, **remedy)] == ["hello"]
+
+
+@pytest.mark.parametrize("other_code", ["road45", "v2x45"])
+def test_rx_warns_once_of_a_lamp_on_another_channel(other_code):
+    soundfile.write("a.wav", np.tile(a_lamp_on_each(other_code), (4, 1)) / 3, 48000, "FLOAT")
+    done = cli_here("rx --code road45 --symbol-rate 6k --from a.wav")
+    (warning,) = (line for line in done.stderr.splitlines() if "not received" in line)
+    assert warning.endswith(
+        "commands on channel 1 were not received; if another lamp is there, give --channel 1 to "
+        "follow it"
+    )

@@ -12,8 +12,8 @@ import click
 from ..code.codebook import Codebook
 from ..code.comparison import commands_of, is_named
 from ..errors import brief, folded, warn_once_more
-from ..link.conditions import Conditions
-from ..link.events import Command, Status
+from ..link.conditions import Conditions, missed_advice
+from ..link.events import Command, Missed, Status
 from ..link.receiving import Events
 from ..uep_python import MAX_LAMPS
 from .link import json_line
@@ -32,6 +32,8 @@ class Printer:
         self._told, self._told_at = 0, -math.inf
         self._watched = set(codes)
         """The codebooks of which no unnamed word has been heard yet."""
+        self._missed: set[str] = set()
+        """The branches that it has warned of."""
 
     def print(self, events: Events, results: TextIO) -> None:
         try:
@@ -39,6 +41,8 @@ class Printer:
                 for event in events:
                     if isinstance(event, Status):
                         self._status(event)
+                    elif isinstance(event, Missed):
+                        self._warn_of_missed(event)
                     else:
                         self._command(event, results)
         finally:
@@ -72,6 +76,12 @@ class Printer:
         remedy = f"; to follow it, give --lamps {followed + 1} or more, and its codebook"
         lost = f"{when}: another lamp is in view, and its commands are not received"
         warnings.warn(lost + remedy * (followed < MAX_LAMPS), stacklevel=1)
+
+    def _warn_of_missed(self, missed: Missed) -> None:
+        if missed.branch not in self._missed:
+            self._missed.add(missed.branch)
+            options = " ".join(f"--{option} {value}" for option, value in missed.choice.items())
+            warnings.warn(f"{missed.time:.3f} s: {missed_advice(missed, options)}", stacklevel=1)
 
     def _state_text(self, status: Status) -> str:
         if status.is_locked:

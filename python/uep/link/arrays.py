@@ -21,8 +21,9 @@ from ..errors import InputError, brief
 from ..uep_python import DEFAULT_FALSE_BUDGET, DEFAULT_LINK_CONFIDENCE
 from .blocks import LEAD_IN_FRAMES, check_rates
 from .branches import PARTS
-from .conditions import Conditions
+from .conditions import Conditions, missed_advice
 from .events import Command as Command
+from .events import Missed
 
 
 def transmit(
@@ -79,7 +80,7 @@ def _table(samples: ArrayLike) -> NDArray[Any]:
     return table
 
 
-def _warn_of_losses(conditions: Conditions) -> None:
+def _warn_of_losses(conditions: Conditions, missed: Iterable[Missed]) -> None:
     troubles = []
     if mismatch := conditions.mismatch:
         whose = f"the preset {mismatch.preset}" if mismatch.preset else "another codebook"
@@ -90,6 +91,9 @@ def _warn_of_losses(conditions: Conditions) -> None:
         troubles.append(f"{conditions.losses()} were unreadable, so commands may be lost")
     if conditions.another_lamp:
         troubles.append("another lamp was in view, and was not followed; raise `lamps`")
+    for each in missed:
+        options = ", ".join(f"{option}={value!r}" for option, value in each.choice.items())
+        troubles.append(missed_advice(each, options))
     for trouble in troubles:
         warnings.warn(trouble, stacklevel=3)
 
@@ -111,7 +115,8 @@ def receive(
 ) -> list[Command]:
     """The commands in a photodiode's samples, as `gr_uep rx` finds them in a file.
 
-    It warns if it finds no lamp or one with another codebook, or if slots were unreadable.
+    It warns if it finds no lamp, if slots were unreadable, or if a lamp was not followed: one with
+    another codebook, one too many, or one on another channel.
 
     Args:
         code: a codebook, a preset's name or a file's path; or a list of those that lamps may have.
@@ -154,11 +159,14 @@ def receive(
         look_back=look_back,
     )
     commands, conditions = [], Conditions()
+    missed: dict[str, Missed] = {}
     with closing(listener.from_recording(in_memory(_table(samples), samp_rate), channel)) as events:
         for event in events:
             if isinstance(event, Command):
                 commands.append(event)
+            elif isinstance(event, Missed):
+                missed[event.branch] = event
             else:
                 conditions.note(event)
-    _warn_of_losses(conditions)
+    _warn_of_losses(conditions, missed.values())
     return commands

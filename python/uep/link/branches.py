@@ -3,14 +3,15 @@
 
 import math
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import chain, pairwise
 from statistics import fmean
 from typing import Any
 
 from ..running import Mailbox
 from ..uep_python import plain_value
-from .events import Event, Status, event_of, retimed, status_of
+from .events import Command, Missed, Report, Status, event_of, retimed, status_of
 
 PARTS = ("i", "q", "envelope")
 
@@ -29,6 +30,14 @@ class Branch:
         names = [part] * any(other.part != self.part for other in branches)
         return " of ".join(names + [channel] * any(b.channel != self.channel for b in branches))
 
+    def choice_among(self, branches: Sequence["Branch"]) -> dict[str, int | str]:
+        """The options that rule the others out."""
+        return {
+            option: value
+            for option, value in vars(self).items()
+            if value is not None and any(getattr(other, option) != value for other in branches)
+        }
+
 
 def branches_of(
     channels: int, is_complex: bool, has_tone: bool, channel: int | None, part: str | None
@@ -45,58 +54,57 @@ def branches_of(
 
 @dataclass(eq=False)
 class BranchReceiver:
+    """Holds one branch's events until they are given or dropped."""
+
     name: str
     """For the user, as in "channel 1"."""
+    choice: dict[str, int | str]
     receiver: Any
     delay: float = 0.0
     """Seconds by which the receiver's input lags the recording."""
     mailbox: Mailbox = field(default_factory=lambda: Mailbox(plain_value))
-    held: deque[Event] = field(default_factory=deque)
+    held: deque[Command | Status] = field(default_factory=deque)
     past: Status = field(default_factory=Status)
     """The last status that has left `held`."""
     rank: tuple[bool, float] = (False, 0.0)
     """Without a lock: whether it has heard another codebook, and its highest level."""
+    _latest: Status = field(default_factory=Status)
+    _reached: float = 0.0
 
     def collect(self, finished: bool) -> None:
         for message in self.mailbox.take(finished):
             event = retimed(event_of(message), lambda time: time - self.delay)
             self.held.append(replace(event, time=max(event.time, 0.0)))
+            if isinstance(event, Status):
+                self._latest, self._reached = event, max(self._reached, event.time)
+                foreign, level = self.rank
+                self.rank = (foreign or event.state == "mismatch", max(level, event.input_level))
 
-    def pop(self) -> Event:
+    def pop(self) -> Command | Status:
         if isinstance(event := self.held.popleft(), Status):
             self.past = event
-            foreign, level = self.rank
-            self.rank = (foreign or event.state == "mismatch", max(level, event.input_level))
         return event
-
-    def pass_over(self, until: float) -> None:
-        while self.held and self.held[0].time < until:
-            self.pop()
-
-    def _statuses(self) -> list[Status]:
-        return [self.past, *(event for event in self.held if isinstance(event, Status))]
 
     def has_passed(self, time: float) -> bool:
         """Whether its reports reach that far, or it has got there with no lock to report on."""
-        latest = self._statuses()[-1]
-        if latest.time >= time or latest.is_locked:
-            return latest.time >= time
-        now = status_of(self.receiver.status())
-        return not now.is_locked and now.time - self.delay >= time
+        if self._reached < time and not self._latest.is_locked:
+            now = retimed(status_of(self.receiver.status()), lambda time: time - self.delay)
+            # If it has counted further, then the reports of a whole lock are still on their way.
+            if not now.is_locked and now.counted_until <= self._latest.counted_until:
+                self._reached = now.time
+        return self._reached >= time
+
+    def reports(self, time: float) -> Iterator[Report]:
+        """Those held that are sure to have come once it has passed `time`."""
+        statuses = (event for event in self.held if isinstance(event, Status))
+        for before, status in pairwise(chain([self.past], statuses)):
+            if status.time > time and (before.time >= time or not before.is_locked):
+                return
+            yield before, status
 
     def snr_until(self, time: float) -> float:
-        locked = [s.snr_db for s in self._statuses() if s.is_locked and s.time <= time]
+        locked = [status.snr_db for _, status in self.reports(time) if status.is_locked]
         return fmean(locked) if locked else -math.inf
 
-    def record(self, time: float, counted_until: float) -> tuple[bool, int] | None:
-        """Up to `time`: whether it stayed locked, and minus the slots that it lost.
-
-        None unless it is locked then, and has counted its slots that far.
-        """
-        statuses = self._statuses()
-        last = next((at for at, s in enumerate(statuses) if s.time >= time), len(statuses) - 1)
-        locks = [status.is_locked for status in statuses[: last + 1]]
-        was_locked = statuses[last].time <= time or any(locks[-2:-1])
-        if not (was_locked and locks[-1] and statuses[last].counted_until >= counted_until):
-            return None
-        return all(locks), self.past.unreadable - statuses[last].unreadable
+    def missed(self, time: float) -> Missed:
+        return Missed(time, self.name, self.choice)

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 from ..code.codebook import Codebook
 from ..units import metric
-from .events import Interferer, Status
+from .events import Interferer, Missed, Status
 
 _CLIPPED = 0.01  # of the samples
 _MOST_INTERFERERS = 6
@@ -41,6 +41,12 @@ def mismatch_advice(status: Status, codes: dict[str, Codebook], names: dict[str,
                 f"{covering}{sure}; 'gr_uep export --fingerprint {covering}' gives that form"
             )
     return f"{start}; give the sender's as --code too"
+
+
+def missed_advice(missed: Missed, options: str) -> str:
+    """`options` is its choice, as the user would write it."""
+    remedy = f"; if another lamp is there, give {options} to follow it" if options else ""
+    return f"commands on {missed.branch} were not received{remedy}"
 
 
 @dataclass

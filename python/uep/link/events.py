@@ -4,7 +4,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from typing import Any, Literal
+from typing import Any, Literal, TypeVar
 
 
 @dataclass(frozen=True)
@@ -95,7 +95,21 @@ class Status:
         return self.state == "locked"
 
 
-Event = Command | Status
+@dataclass(frozen=True)
+class Missed:
+    """A branch that is not followed had a command that did not go out, or a foreign lamp."""
+
+    time: float
+    branch: str
+    choice: dict[str, int | str]
+    """The options that would have it followed, such as {"channel": 1}."""
+
+
+Event = Command | Status | Missed
+Report = tuple[Status, Status]
+"""A receiver's status, after its one before."""
+_Kind = TypeVar("_Kind", bound=Event | FollowedLamp)
+_TIMES = ("time", "frame_time", "press_end", "counted_until")
 
 
 def status_of(message: dict[str, Any]) -> Status:
@@ -104,23 +118,16 @@ def status_of(message: dict[str, Any]) -> Status:
     return Status(**message | {"interferers": interferers, "lamps": lamps})
 
 
-def event_of(message: dict[str, Any]) -> Event:
+def event_of(message: dict[str, Any]) -> Command | Status:
     """`message` is from the port `commands` or `status`."""
     return Command(**{"value": None} | message) if "id" in message else status_of(message)
 
 
-def retimed(event: Event, clock: Callable[[float], float]) -> Event:
+def retimed(event: _Kind, clock: Callable[[float], float]) -> _Kind:
     """With each of its times as `clock` gives it."""
-    if isinstance(event, Command):
-        return replace(
-            event,
-            time=clock(event.time),
-            frame_time=clock(event.frame_time),
-            press_end=clock(event.press_end),
-        )
-    return replace(
-        event,
-        time=clock(event.time),
-        counted_until=clock(event.counted_until),
-        lamps=tuple(replace(each, frame_time=clock(each.frame_time)) for each in event.lamps),
-    )
+    times: dict[str, Any] = {
+        key: clock(value) for key, value in vars(event).items() if key in _TIMES
+    }
+    if isinstance(event, Status):
+        times["lamps"] = tuple(retimed(each, clock) for each in event.lamps)
+    return replace(event, **times)

@@ -21,9 +21,10 @@ from .branches import Branch, BranchReceiver, branches_of
 from .chunks import ChunkSource
 from .devices import Device, Tuning, open_device
 from .devices.watchdog import PATIENCE, tap_device, watching
-from .events import Command, Event, retimed
+from .events import Event, Status, retimed
 from .selection import BranchSelector
 from .subcarrier import reach_of, subcarrier_demodulator
+from .timing import Timing
 
 Events = Generator[Event, None, None]
 
@@ -100,13 +101,14 @@ class Listener:
             )
             flowgraph.connect(*chain, *front, receiver)
             delay = sum(block.delay for block in front if isinstance(block, subcarrier_demodulator))
-            candidates.append(BranchReceiver(branch.name_among(branches), receiver, delay))
+            name, choice = branch.name_among(branches), branch.choice_among(branches)
+            candidates.append(BranchReceiver(name, choice, receiver, delay))
             keep_alive(flowgraph, candidates[-1].mailbox)
-            for name in ("commands", "status"):
-                flowgraph.msg_connect(receiver, name, candidates[-1].mailbox, "in")
+            for output in ("commands", "status"):
+                flowgraph.msg_connect(receiver, output, candidates[-1].mailbox, "in")
             if tap:
                 tap(flowgraph, receiver)
-        return BranchSelector(candidates, self.symbol_rate, self.codes)
+        return BranchSelector(candidates, Timing(self.codes, self.symbol_rate))
 
     def play(
         self,
@@ -190,7 +192,7 @@ class Listener:
                 return
             with closing(self._from_reading(reading, channel, seconds)) as events:
                 for event in events:
-                    if not heard and (isinstance(event, Command) or event.state != "searching"):
+                    if not heard and isinstance(event, Status) and event.state != "searching":
                         heard = True
                         reading.warn_of_caveat()
                     yield event

@@ -3,174 +3,192 @@
 
 import math
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
-from ..code.codebook import Codebook
-from ..uep_python import HEADER_LENGTH, LONGEST_FRAME, LONGEST_OUTAGE, frame_shape
 from .branches import BranchReceiver
-from .events import Command, Event, Status
+from .events import Command, Event, FollowedLamp, Status
 from .handover import Handover
+from .slot_count import SlotCount
+from .timing import Timing
 
 CLEARLY_BETTER_DB = 1.0  # by less, the earlier branch stays, so that twins do not toss a coin
 _TRIAL_FRAMES = 2  # after the first lock, to measure each branch
-_STALLED_FRAMES = 2.5  # with nothing read; a lock with copies outlasts that, but may have a rival
+_KEPT_FRAMES = 1.5  # of the other branches' past; over one, so that their reports have got so far
 
 
 class BranchSelector:
-    """Runs a receiver on each branch, and follows one until it loses a slot that another has read.
+    """Follows one branch until it loses slots, and then the one whose next report loses fewest.
 
     A receiver reports a loss ahead of the commands that follow it, and the other branches' last
     frames are kept. So commands go out at once and in order, and a change of branch loses none
-    that the new one heard. The counts of slots run on across changes.
+    that the new one heard. Each choice waits until all branches have reached its time, so that it
+    does not depend on how the threads ran.
     """
 
-    def __init__(
-        self, branches: Sequence[BranchReceiver], symbol_rate: float, codes: dict[str, Codebook]
-    ) -> None:
-        """`codes` are by fingerprint."""
-        lengths = {fingerprint: code.n for fingerprint, code in codes.items()}
-        self._branches = list(branches)
+    def __init__(self, branches: Sequence[BranchReceiver], timing: Timing) -> None:
+        self._branches, self._timing = list(branches), timing
         self.arrived = threading.Event()
         for branch in branches:
             branch.mailbox.arrived = self.arrived
-        self._symbol_rate, self._lengths = symbol_rate, lengths
-        self._header, self._frame = HEADER_LENGTH / symbol_rate, LONGEST_FRAME / symbol_rate
-        self._slot = min(lengths.values()) / symbol_rate
-        self._chosen: BranchReceiver | None = None
-        self._is_new = self._has_moved = False
-        """Whether the chosen branch has yet to give a status, and took over from another."""
-        self._handover = Handover(codes, symbol_rate)
-        self._slots = self._unreadable = 0
-        self._counted_until = 0.0
+        self._followed: BranchReceiver | None = None
+        self._handover, self._count = Handover(timing), SlotCount(timing)
+        self._ready: list[Event] = []
+        self._last_id: int | None = None
+        self._finished = False
 
     def backlog(self) -> int:
         return sum(branch.mailbox.backlog() for branch in self._branches)
 
-    def take(self, finished: bool = False) -> Iterator[Event]:
+    def take(self, finished: bool = False) -> list[Event]:
+        self._finished = finished
         for branch in self._branches:
             branch.collect(finished)
-        while True:
-            if not (self._chosen and (self._is_new or self._chosen.past.is_locked)):
-                yield from self._reports_without_a_lock()
-                if not self._choose_among_locks(finished):
-                    return
-            assert self._chosen
-            if finished and not self._chosen.held:
-                self._follow_one_that_got_further()
-            if not self._chosen.held or not self._review(self._chosen, finished):
-                return
-            if self._chosen.held:
-                yield from self._next_event(self._chosen)
+        if len(self._branches) == 1:
+            (branch,) = self._branches
+            return [branch.pop() for _ in range(len(branch.held))]
+        while self._read(self._followed) if self._followed else self._search():
+            pass
+        ready, self._ready = self._ready, []
+        return ready
 
-    def _reports_without_a_lock(self) -> Iterator[Event]:
-        """Those of the branch that looks best."""
-        reports: list[tuple[BranchReceiver, Status]] = []
-        for branch in self._branches:
-            while branch.held and isinstance(head := branch.held[0], Status) and not head.is_locked:
-                branch.pop()
-                reports.append((branch, head))
-        if len(self._branches) == 1 or not any(branch.held for branch in self._branches):
-            best = max(self._branches, key=lambda branch: branch.rank)
-            yield from (self._as_whole(status) for branch, status in reports if branch is best)
+    def _have_passed(self, time: float) -> bool:
+        return self._finished or all(branch.has_passed(time) for branch in self._branches)
 
-    def _have_passed(self, time: float, finished: bool) -> bool:
-        branches = self._branches
-        return finished or len(branches) == 1 or all(each.has_passed(time) for each in branches)
-
-    def _choose_among_locks(self, finished: bool) -> bool:
-        """After an outage, commands do not wait for a trial."""
-        if not (locked := [branch for branch in self._branches if branch.held]):
+    def _search(self) -> bool:
+        """Takes the earliest event of any branch. False if there is none, or it must wait."""
+        if not (waiting := [branch for branch in self._branches if branch.held]):
             return False
-        first = min(branch.held[0].time for branch in locked)
-        end = first + (0 if self._chosen else _TRIAL_FRAMES * self._frame)
-        if not self._have_passed(end, finished):
+        branch = min(waiting, key=lambda branch: branch.held[0].time)
+        event = branch.held[0]
+        if not self._have_passed(event.time):
             return False
-        self._follow(self._best(sorted(locked, key=lambda each: each is not self._chosen), end))
-        return True
-
-    @staticmethod
-    def _best(branches: Sequence[BranchReceiver], until: float) -> BranchReceiver:
-        enough = max(branch.snr_until(until) for branch in branches) - CLEARLY_BETTER_DB
-        return next(branch for branch in branches if not branch.snr_until(until) < enough)
-
-    def _review(self, chosen: BranchReceiver, finished: bool) -> bool:
-        """Chooses again if the next event is bad news. False if that must wait for the others."""
-        event = chosen.held[0]
-        if isinstance(event, Command) or self._is_new or len(self._branches) == 1:
-            return True
-        unread = event.time - event.counted_until
-        is_reading = event.is_locked and unread < _STALLED_FRAMES * self._frame
-        if is_reading and event.unreadable == chosen.past.unreadable:
-            return True
-        if not self._have_passed(time := event.time, finished):
-            return False
-        rivals = self._trim_rivals()
-        # A rival that is in doubt has lost nothing so far, only because it has yet to count.
-        needed = event.counted_until + self._slot / (-2 if is_reading else 2)
-        records = {rival: record for rival in rivals if (record := rival.record(time, needed))}
-        top = max(records.values(), default=None)
-        own = (True, chosen.past.unreadable - event.unreadable)
-        if top and (top > own or not is_reading):
-            self._follow(self._best([rival for rival in records if records[rival] == top], time))
-        elif not event.is_locked:
-            for rival in rivals:
-                rival.pass_over(time)
-        return True
-
-    def _follow_one_that_got_further(self) -> None:
-        """The stream may end before the chosen branch has given up its lock."""
-        needed = self._counted_until + self._frame + self._slot
-        further = (rival for rival in self._trim_rivals() if rival.record(math.inf, needed))
-        if rival := next(further, None):
-            self._follow(rival)
-
-    def _trim_rivals(self) -> list[BranchReceiver]:
-        """Drops what the chosen branch has long accounted for from the others, and gives them."""
-        rivals = [branch for branch in self._branches if branch is not self._chosen]
-        for rival in rivals:
-            rival.pass_over(self._counted_until - self._frame)
-        return rivals
-
-    def _follow(self, branch: BranchReceiver) -> None:
-        self._is_new = True
-        self._has_moved = self._chosen not in (None, branch)
-        self._chosen = branch
-
-    def _next_event(self, chosen: BranchReceiver) -> Iterator[Event]:
-        before, event = chosen.past, chosen.pop()
-        if self._is_new and before.is_locked:
-            self._handover.status(chosen, before)
         if isinstance(event, Command):
-            yield from filter(None, [self._handover.command(chosen, event)])
+            branch.pop()
+            self._settle(branch, event)
+        elif not self._count.is_news(event):
+            branch.pop()
+            if not event.is_locked and branch is max(self._branches, key=lambda each: each.rank):
+                self._tell(branch, event)
+        elif self._count.until:
+            self._change_over(self._branches, event.time, self._count)
+        elif self._have_passed(end := event.time + _TRIAL_FRAMES * self._timing.frame):
+            # A branch that locks later has lost the slots since this lock.
+            start = event.counted_until - 2 * self._timing.slack
+            self._change_over(self._branches, end, SlotCount(self._timing, start))
+        else:
+            return False
+        return True
+
+    def _read(self, branch: BranchReceiver) -> bool:
+        """Takes the followed branch's next event. False if there is none, or it must wait."""
+        if not branch.held:
+            return self._finished and self._finish(branch)
+        if isinstance(status := branch.held[0], Command):
+            branch.pop()
+            self._settle(branch, status)
+            return True
+        report = branch.past, status
+        lost, is_reading = self._count.lost_in(report), status.is_locked and not status.overdue
+        kept_from = self._count.until - _KEPT_FRAMES * self._timing.frame
+        if not self._have_passed(kept_from if is_reading and not lost else status.time):
+            return False
+        self._pass_over(kept_from)
+        if lost and self._change_over(self._twins_of(status), status.time, self._count, lost):
+            if len(status.lamps) > 1:  # it does not say whose, so the other may lack the same
+                self._count.add_unreadable(lost, status.counted_until)
+            return True
+        branch.pop()
+        self._count.add(report)
+        if is_reading or not self._change_over(self._branches, status.time, self._count):
+            self._tell(branch, status)
+            self._followed = branch if status.is_locked else None
+        return True
+
+    def _finish(self, branch: BranchReceiver) -> bool:
+        """The stream may end before the followed branch has noticed that its light has gone."""
+        twins = self._twins_of(branch.past)
+        if self._change_over(twins, math.inf, self._count):
+            return True
+        self._pass_over(self._count.until)
+        for twin in twins:
+            self._catch_up(twin)
+        self._pass_over(math.inf)
+        return False
+
+    def _twins_of(self, status: Status) -> list[BranchReceiver]:
+        """The branches that have had all its lamps in view of late."""
+
+        def has(branch: BranchReceiver, lamp: FollowedLamp) -> bool:
+            seen = (each for _, recent in branch.reports(status.time) for each in recent.lamps)
+            return any(self._timing.is_same_lamp(lamp, each) for each in seen)
+
+        return [each for each in self._branches if all(has(each, lamp) for lamp in status.lamps)]
+
+    def _change_over(
+        self,
+        branches: Iterable[BranchReceiver],
+        time: float,
+        count: SlotCount,
+        fewer_than: float = math.inf,
+    ) -> bool:
+        """To the branch whose next news, as of `time`, adds the fewest lost slots to `count`."""
+        news = {
+            branch: next((r for r in branch.reports(time) if count.is_news(r[1])), None)
+            for branch in branches
+        }
+        losses = {branch: count.lost_in(report) for branch, report in news.items() if report}
+        if (fewest := min(losses.values(), default=math.inf)) >= fewer_than:
+            return False
+        snrs = {branch: branch.snr_until(time) for branch in losses if losses[branch] == fewest}
+        enough = max(snrs.values()) - CLEARLY_BETTER_DB
+        self._followed = next(branch for branch in snrs if not snrs[branch] < enough)
+        self._catch_up(self._followed)
+        return True
+
+    def _catch_up(self, branch: BranchReceiver) -> None:
+        """Takes its events up to its next news."""
+        self._handover.status(branch, branch.past)
+        while branch.held:
+            if isinstance(event := branch.held[0], Command):
+                self._settle(branch, event, may_go_out=not self._is_overruled(branch, event))
+            elif self._count.is_news(event):
+                return
+            else:
+                self._handover.status(branch, event)
+            branch.pop()
+
+    def _is_overruled(self, branch: BranchReceiver, command: Command) -> bool:
+        """Whether the last branch read something else in its slot.
+
+        That may have been the same word, taken for a copy. With several lamps, the count does not
+        say whose slots were read.
+        """
+        is_read = self._count.lost_until < command.time < self._count.until - self._timing.slack
+        return is_read and command.id != self._last_id and len(branch.past.lamps) == 1
+
+    def _pass_over(self, until: float) -> None:
+        """Drops the other branches' past."""
+        for branch in self._branches:
+            while branch is not self._followed and branch.held and branch.held[0].time < until:
+                if isinstance(event := branch.pop(), Command):
+                    self._settle(branch, event, may_go_out=False)
+                elif event.state == "mismatch":
+                    self._ready.append(branch.missed(event.time))
+
+    def _settle(self, branch: BranchReceiver, command: Command, may_go_out: bool = True) -> None:
+        """A press that has not gone out does so now, or counts as unreadable, or is missed."""
+        handover = self._handover
+        if handover.recognise(branch, command):
             return
-        event = self._handover.status(chosen, event)
-        if self._has_moved and event.counted_until < self._counted_until + self._slot / 2:
-            return  # the last branch has told of that time
-        slots, lost = event.slots - before.slots, event.unreadable - before.unreadable
-        if self._has_moved:
-            slots, lost = self._since_the_move(before, event, slots, lost)
-        self._slots, self._unreadable = self._slots + slots, self._unreadable + lost
-        self._counted_until = event.counted_until
-        self._is_new = self._has_moved = False
-        self._trim_rivals()
-        yield replace(self._as_whole(event), branch=chosen.name)
+        if may_go_out and (given := handover.give(branch, command)):
+            self._ready.append(given)
+            self._last_id = given.id
+        elif command.time > self._count.lost_until or not handover.knows_lamp_of(branch, command):
+            self._ready.append(branch.missed(command.time))
 
-    def _since_the_move(
-        self, before: Status, status: Status, slots: int, lost: int
-    ) -> tuple[int, int]:
-        """A new branch's counts since `before`, fitted to where the last branch's counts ended."""
-        length = self._lengths.get(status.codebook or "", min(self._lengths.values()))
-        slot, slots_a_frame = length / self._symbol_rate, frame_shape(length)[1]
-        gap = status.counted_until - self._counted_until
-        frames, rest = divmod(gap, self._header + slots_a_frame * slot)
-        if frames > LONGEST_OUTAGE:
-            return slots - lost, 0
-        rest -= 0 if before.is_locked else self._header  # a new lock stands after a header
-        passed = slots_a_frame * int(frames) + max(round(rest / slot), 0)
-        if before.is_locked:
-            return min(slots, passed), min(lost, passed)
-        return passed, max(passed - (slots - lost), 0)
-
-    def _as_whole(self, status: Status) -> Status:
-        return replace(status, slots=self._slots, unreadable=self._unreadable)
+    def _tell(self, branch: BranchReceiver, status: Status) -> None:
+        status, count = self._handover.status(branch, status), self._count
+        self._ready.append(
+            replace(status, slots=count.slots, unreadable=count.unreadable, branch=branch.name)
+        )
