@@ -3,12 +3,14 @@
 
 import warnings
 from pathlib import Path
+from types import SimpleNamespace
 
 import light
 import numpy as np
 import pytest
 import soundfile
 from gnuradio import uep
+from gnuradio.uep.link.branches import BranchReceiver
 from gnuradio.uep.link.events import Missed, Status
 from gnuradio.uep.link.receiving import Listener
 from gnuradio.uep.recordings import open_recording
@@ -54,9 +56,9 @@ class Heard:
         self.commands = [vars(event) for event in events if isinstance(event, uep.Command)]
         self.ids = light.ids_of(self.commands)
         self.missed = {event.branch for event in events if isinstance(event, Missed)}
-        statuses = [event for event in events if isinstance(event, Status)]
-        self.branches = list(dict.fromkeys(each.branch for each in statuses if each.is_locked))
-        self.unreadable = statuses[-1].unreadable
+        self.statuses = [event for event in events if isinstance(event, Status)]
+        self.branches = list(dict.fromkeys(each.branch for each in self.statuses if each.is_locked))
+        self.unreadable = self.statuses[-1].unreadable
 
     def of_lamp(self, number):
         return [command["id"] for command in self.commands if command["lamp"] == number]
@@ -100,9 +102,9 @@ def test_a_change_at_any_moment_of_presses_in_a_row_gives_each_once(code, level)
 @pytest.mark.parametrize(
     ("left_dark", "right_dark"),
     [
-        ([(9, 20)], [(0, 6), (22, END)]),  # the right gives the second press late
-        ([(0, 5), (16, END)], [(0, 7)]),  # the left takes the second's start for a copy
-        ([(0, 5), (16, END)], [(0, 5), (8, 9)]),
+        ([(9, 11)], [(0, 6), (22, END)]),  # the right gives the second press late
+        ([(0, 5), (16, END)], [(1, 8)]),  # the left takes the second's start for a copy
+        ([(0, 5), (16, END)], [(0, 7)]),
     ],
 )
 def test_a_channel_that_heard_a_press_late_hides_no_other(left_dark, right_dark):
@@ -178,6 +180,34 @@ def test_the_last_commands_come_from_the_channel_that_still_has_the_light():
     assert Heard(ROAD, stereo[during(air, (START, 7))]).ids == list(range(7))
 
 
+def test_a_lamp_that_jumps_just_before_the_end_is_followed():
+    air = on_air(ROAD, list(range(16)))
+    left = air.x * during(air, (START, 3))
+    heard = Heard(ROAD, channels(air, left, air.x - left)[during(air, (START, 12))])
+    assert heard.ids[-4:] == [8, 9, 10, 11]
+    assert len(heard.ids) + heard.unreadable == 12
+
+
+def test_a_lock_that_only_copies_keep_does_not_hold_up_the_change():
+    air = on_air(ROAD, [IDLE] * 90)
+    heard = Heard(ROAD, channels(air, air.x * (air.t < 0.4), air.x))
+    assert max(each.time for each in heard.statuses if each.branch == "channel 0") < 0.6
+
+
+def test_a_loss_that_is_counted_is_not_also_blamed_on_another_lamp():
+    air = on_air(ROAD, list(range(24)))
+    lights = (air.x * ~during(air, dark) for dark in ((5, 7), (0, 4)))
+    heard = Heard(ROAD, channels(air, *lights))
+    assert (24 - len(heard.ids), heard.missed) == (heard.unreadable, set())
+
+
+def test_a_branch_has_not_passed_a_lock_whose_reports_are_on_their_way():
+    now = uep.receiver(ROAD, *RATES).status() | {"time": 5.0}
+    for counted_until, has_passed in ((0.0, True), (2.0, False)):
+        receiver = SimpleNamespace(status=(now | {"counted_until": counted_until}).copy)
+        assert BranchReceiver("", {}, receiver).has_passed(4) == has_passed
+
+
 def two_lamps(far_sends):
     near = on_air(ROAD, [BRAKE, *range(40), BRAKE])
     far = np.resize(np.roll(on_air(ROAD, far_sends).x, 1500), len(near.x))
@@ -203,15 +233,16 @@ def test_what_the_weaker_lamp_loses_on_both_channels_is_counted(right_dark):
     assert 0 < len(sent) - len(heard.of_lamp(1)) <= heard.unreadable
 
 
-def test_a_loss_is_not_filled_from_another_lamps_channel():
-    air, other = on_air(ROAD, list(range(40))), on_air(ROAD, list(range(40, 80)))
+@pytest.mark.parametrize("others", [range(40, 80), [IDLE] * 9 + [HELLO] + [IDLE] * 30])
+def test_a_loss_is_not_filled_from_another_lamps_channel(others):
+    air, other = on_air(ROAD, list(range(40))), on_air(ROAD, list(others))
     heard = Heard(ROAD, channels(air, air.x * ~during(air, (10, 12)), np.roll(other.x, 700)))
     assert heard.ids == [*range(10), *range(12, 40)]
     assert (heard.unreadable, heard.missed) == (2, {"channel 1"})
 
 
-def a_lamp_on_each(other_code="road45", late=700):
-    sent = ("road45", "turn_left"), (other_code, "hello")
+def a_lamp_on_each(other_code="road45", late=700, other="hello"):
+    sent = ("road45", "turn_left"), (other_code, other)
     left, right = (uep.transmit(code, [name, *["idle"] * 20], *RATES) for code, name in sent)
     return np.c_[light.noisy(left, 0, 25), light.noisy(np.roll(right, late), 1, 15)]
 
@@ -234,9 +265,9 @@ def test_a_lamp_on_another_channel_is_named_with_a_remedy_that_works(make, branc
         assert [c.message for c in uep.receive(ROAD, make(), *RATES, **remedy)] == ["hello"]
 
 
-@pytest.mark.parametrize("other_code", ["road45", "v2x45"])
-def test_rx_warns_once_of_a_lamp_on_another_channel(other_code):
-    soundfile.write("a.wav", np.tile(a_lamp_on_each(other_code), (4, 1)) / 3, 48000, "FLOAT")
+@pytest.mark.parametrize("lamp", [{}, {"other_code": "v2x45"}, {"other": "turn_left", "late": 90}])
+def test_rx_warns_once_of_a_lamp_on_another_channel(lamp):
+    soundfile.write("a.wav", np.tile(a_lamp_on_each(**lamp), (4, 1)) / 3, 48000, "FLOAT")
     done = cli_here("rx --code road45 --symbol-rate 6k --from a.wav")
     (warning,) = (line for line in done.stderr.splitlines() if "not received" in line)
     assert warning.endswith(

@@ -10,7 +10,9 @@ from contextlib import closing
 from pathlib import Path
 
 from gnuradio import blocks, gr, uep
+from gnuradio.uep.link.events import event_of
 from gnuradio.uep.running import Mailbox, running
+from gnuradio.uep.uep_python import plain_value
 
 SAMP_RATE, SYMBOL_RATE = 1e6, 125e3
 
@@ -20,7 +22,7 @@ def megabytes():
 
 
 def main(seconds):
-    code, flowgraph, mailbox = uep.load("v2x45"), gr.top_block(), Mailbox()
+    code, flowgraph, mailbox = uep.load("v2x45"), gr.top_block(), Mailbox(plain_value)
     lamp, receiver = (
         make(code, SAMP_RATE, SYMBOL_RATE) for make in (uep.transmitter, uep.receiver)
     )
@@ -43,9 +45,9 @@ def main(seconds):
     start = time.monotonic()
     with closing(running(flowgraph)) as ticks:
         for _ in ticks:
-            for event in mailbox.take():
-                if "id" in event:
-                    assert event["id"] == on_the_way.popleft(), f"lost or wrong: {event}"
+            for event in map(event_of, mailbox.take()):
+                if isinstance(event, uep.Command):
+                    assert event.id == on_the_way.popleft(), f"lost or wrong: {event}"
                     arrived += 1
             elapsed = time.monotonic() - start
             if elapsed >= len(sizes):

@@ -20,7 +20,7 @@ class Command:
         confidence: in nats, by how much it was likelier than the runner-up.
         snr_db: the lamp's Es/N0 at that time, in dB.
         codebook: the fingerprint of the codebook that it was sent with.
-        lamp: the sender's number, from 0.
+        lamp: the lamp's number, from 0.
         frame_time, slot: in seconds, the start of its frame; and its slot there, from 0.
         press_end: in seconds; a slot that starts before this, with the same word, is a copy of it.
 

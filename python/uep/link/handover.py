@@ -34,8 +34,6 @@ class _Lamp:
 
     def pause_in(self, press: Command, successor: "_Lamp") -> float:
         """For how long its samples may have stopped in that press, to go on as `successor`'s."""
-        if successor is self or self.heard_until > press.press_end:
-            return 0.0
         return max(successor.heard_from - max(self.heard_until, press.time), 0.0)
 
 

@@ -24,6 +24,8 @@ class BranchSelector:
     frames are kept. So commands go out at once and in order, and a change of branch loses none
     that the new one heard. Each choice waits until all branches have reached its time, so that it
     does not depend on how the threads ran.
+
+    *News* is a status that counts slots beyond those that have been counted.
     """
 
     def __init__(self, branches: Sequence[BranchReceiver], timing: Timing) -> None:
@@ -84,17 +86,22 @@ class BranchSelector:
         """Takes the followed branch's next event. False if there is none, or it must wait."""
         if not branch.held:
             return self._finished and self._finish(branch)
-        if isinstance(status := branch.held[0], Command):
+        if isinstance(event := branch.held[0], Command):
             branch.pop()
-            self._settle(branch, status)
+            self._settle(branch, event)
             return True
+        return self._review(branch, event)
+
+    def _review(self, branch: BranchReceiver, status: Status) -> bool:
+        """At a loss, changes over if another branch does better. False if that must wait."""
         report = branch.past, status
         lost, is_reading = self._count.lost_in(report), status.is_locked and not status.overdue
         kept_from = self._count.until - _KEPT_FRAMES * self._timing.frame
         if not self._have_passed(kept_from if is_reading and not lost else status.time):
             return False
         self._pass_over(kept_from)
-        if lost and self._change_over(self._twins_of(status), status.time, self._count, lost):
+        twins = self._twins_of(status, status.time) if lost else []
+        if self._change_over(twins, status.time, self._count, lost):
             if len(status.lamps) > 1:  # it does not say whose, so the other may lack the same
                 self._count.add_unreadable(lost, status.counted_until)
             return True
@@ -107,7 +114,7 @@ class BranchSelector:
 
     def _finish(self, branch: BranchReceiver) -> bool:
         """The stream may end before the followed branch has noticed that its light has gone."""
-        twins = self._twins_of(branch.past)
+        twins = self._twins_of(branch.past, math.inf)
         if self._change_over(twins, math.inf, self._count):
             return True
         self._pass_over(self._count.until)
@@ -116,11 +123,11 @@ class BranchSelector:
         self._pass_over(math.inf)
         return False
 
-    def _twins_of(self, status: Status) -> list[BranchReceiver]:
-        """The branches that have had all its lamps in view of late."""
+    def _twins_of(self, status: Status, time: float) -> list[BranchReceiver]:
+        """The branches that have had all its lamps in view of late, as of `time`."""
 
         def has(branch: BranchReceiver, lamp: FollowedLamp) -> bool:
-            seen = (each for _, recent in branch.reports(status.time) for each in recent.lamps)
+            seen = (each for _, recent in branch.reports(time) for each in recent.lamps)
             return any(self._timing.is_same_lamp(lamp, each) for each in seen)
 
         return [each for each in self._branches if all(has(each, lamp) for lamp in status.lamps)]
@@ -177,14 +184,16 @@ class BranchSelector:
                     self._ready.append(branch.missed(event.time))
 
     def _settle(self, branch: BranchReceiver, command: Command, may_go_out: bool = True) -> None:
-        """A press that has not gone out does so now, or counts as unreadable, or is missed."""
+        """A press that has not gone out does so now, or is missed, unless its loss is counted."""
         handover = self._handover
-        if handover.recognise(branch, command):
+        if not may_go_out and not handover.knows_lamp_of(branch, command):
+            self._ready.append(branch.missed(command.time))
+        elif handover.recognise(branch, command):
             return
-        if may_go_out and (given := handover.give(branch, command)):
+        elif may_go_out and (given := handover.give(branch, command)):
             self._ready.append(given)
             self._last_id = given.id
-        elif command.time > self._count.lost_until or not handover.knows_lamp_of(branch, command):
+        elif command.time > self._count.lost_until:
             self._ready.append(branch.missed(command.time))
 
     def _tell(self, branch: BranchReceiver, status: Status) -> None:
