@@ -52,8 +52,15 @@ def test_no_command_comes_after_a_later_one_or_from_the_same_slot():
 
 def test_a_command_from_the_same_slot_is_the_same_press_whatever_came_before():
     both = with_one_lamp()
+    assert (both.hear("left", 0.5, 5), both.hear("right", 0.5, 5)) == (0, "known")
     assert both.hear("left", 1) == 0
     assert [both.hear("right", time) for time in (0.9, 1)] == ["known", "known"]
+
+
+def test_the_end_of_a_press_that_was_lost_does_not_double_the_next():
+    both = with_one_lamp()
+    assert both.hear("left", 1) == 0
+    assert [both.hear("right", time) for time in (0.95, 1.18)] == ["known", "known"]
 
 
 def test_lamps_that_were_in_view_together_hide_none_of_each_others_presses():

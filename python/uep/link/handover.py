@@ -86,8 +86,9 @@ class Handover:
         own, slack = self._find(branch, command), self._timing.slack
         for lamp in self._lamps_it_may_be(own):
             # Copies come in a row, so it can only be of the press just before or just after it.
-            at = sum(p.command.time < command.time + slack for p in lamp.presses)
-            for press in list(lamp.presses)[max(at - 1, 0) : at + 1]:
+            before = [p for p in lamp.presses if p.command.time < command.time + slack][-1:]
+            after = [p for p in lamp.presses if p.command.time >= command.time + slack][:1]
+            for press in before + after:
                 given = press.command
                 end = given.press_end + lamp.pause_in(given, own or lamp)
                 if (
@@ -96,7 +97,9 @@ class Handover:
                     and given.time < command.press_end
                     and (branch not in press.reporters or abs(command.time - given.time) < slack)
                 ):
-                    press.reporters.append(branch)
+                    # Unless the branch has the press before, this may be that one's last copy.
+                    if press in before or any(branch in each.reporters for each in before):
+                        press.reporters.append(branch)
                     return True
         return False
 
