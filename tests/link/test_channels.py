@@ -208,6 +208,15 @@ def test_a_branch_has_not_passed_a_lock_whose_reports_are_on_their_way():
         assert BranchReceiver("", {}, receiver).has_passed(4) == has_passed
 
 
+def test_a_branch_knows_since_when_it_has_read_every_slot():
+    branch, since = BranchReceiver("", {}, None), []
+    for until, unreadable in ((1, 0), (2, 0), (3, 4), (4, 4)):
+        branch.held.append(Status("locked", counted_until=until, unreadable=unreadable))
+        branch.pop()
+        since.append(branch.unheard_until)
+    assert since == [1, 1, 3, 3]
+
+
 def two_lamps(far_sends):
     near = on_air(ROAD, [BRAKE, *range(40), BRAKE])
     far = np.resize(np.roll(on_air(ROAD, far_sends).x, 1500), len(near.x))

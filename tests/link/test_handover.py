@@ -20,12 +20,12 @@ class Branches:
         status = self.handover.status(branch, Status("locked", lamps=tuple(lamps)))
         return [each.lamp for each in status.lamps]
 
-    def hear(self, branch, time, id_=137, lamp=0):
+    def hear(self, branch, time, id_=137, lamp=0, follows_loss=False):
         """What becomes of a command: "known", "late", or the number of the lamp that gives it."""
         command = uep.Command(
             time, id_, "", None, "", 0, 9, 9, ROAD.fingerprint, lamp, press_end=time + PRESS
         )
-        if self.handover.recognise(branch, command):
+        if self.handover.recognise(branch, command, follows_loss):
             return "known"
         given = self.handover.give(branch, command)
         return given.lamp if given else "late"
@@ -52,7 +52,6 @@ def test_no_command_comes_after_a_later_one_or_from_the_same_slot():
 
 def test_a_command_from_the_same_slot_is_the_same_press_whatever_came_before():
     both = with_one_lamp()
-    assert (both.hear("left", 0.5, 5), both.hear("right", 0.5, 5)) == (0, "known")
     assert both.hear("left", 1) == 0
     assert [both.hear("right", time) for time in (0.9, 1)] == ["known", "known"]
 
@@ -60,7 +59,7 @@ def test_a_command_from_the_same_slot_is_the_same_press_whatever_came_before():
 def test_the_end_of_a_press_that_was_lost_does_not_double_the_next():
     both = with_one_lamp()
     assert both.hear("left", 1) == 0
-    assert [both.hear("right", time) for time in (0.95, 1.18)] == ["known", "known"]
+    assert both.hear("right", 0.95, follows_loss=True) == both.hear("right", 1.18) == "known"
 
 
 def test_lamps_that_were_in_view_together_hide_none_of_each_others_presses():

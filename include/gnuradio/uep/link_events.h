@@ -13,7 +13,7 @@ inline constexpr float default_link_confidence = 5;
 //! The most false commands an idle slot, by default.
 inline constexpr double default_false_budget = 1e-7;
 
-//! The most senders that one receiver can follow at once.
+//! The most lamps that one receiver can follow at once.
 inline constexpr int max_lamps = 4;
 
 struct received_command {
@@ -24,7 +24,7 @@ struct received_command {
     float confidence;
     double snr_db;
     uint64_t codebook = 0; //!< the fingerprint of the one that it was sent with, whose id it has
-    int32_t lamp = 0;      //!< from 0; it stays the same while the sender is in view
+    int32_t lamp = 0;      //!< from 0; it stays the same while the lamp is in view
     double frame_time = 0; //!< seconds; the start of that copy's frame
     int32_t slot = 0;      //!< that copy's, from 0 in its frame
     //! Seconds. A slot that starts before this and holds the same word is one of its copies.
@@ -34,7 +34,7 @@ struct received_command {
 enum class link_state : uint8_t {
     searching,
     locked,
-    mismatch, //!< a sender is heard, but it uses another codebook
+    mismatch, //!< a lamp is heard, but it uses another codebook
 };
 
 //! Periodic light that the receiver has learnt, and subtracts.
@@ -43,7 +43,7 @@ struct interferer {
     double amplitude; //!< peak to peak, in input units
 };
 
-//! A sender that the receiver is locked on.
+//! A lamp that the receiver is locked on.
 struct followed_lamp {
     int32_t lamp;
     uint64_t codebook;
@@ -73,7 +73,7 @@ struct link_status {
     double counted_until = 0; //!< seconds; the lock was last confirmed then
     //! The deviation of a symbol's length, as a share of it. 0 unless locked.
     double jitter = 0;
-    //! The sender's fingerprint. In a mismatch it is known for a preset, and for a codebook of ours
+    //! The lamp's fingerprint. In a mismatch it is known for a preset, and for a codebook of ours
     //! with its other kind of fingerprint.
     std::optional<uint64_t> codebook = {}; // NOLINT(*-member-init)
     const char* preset = nullptr;          //!< its name, in a mismatch

@@ -100,7 +100,7 @@ class Printer:
         self.conditions.note(status)
         if (text := self._state_text(status)) != self._shown:
             self._shown = text
-            snr = f", Es/N0 {status.snr_db:.1f} dB" * (status.is_locked)
+            snr = f", Es/N0 {status.snr_db:.1f} dB" * status.is_locked
             click.echo(f"{when}: {text}{snr}", err=True)
         if status.unreadable > self._told and time.monotonic() > self._told_at + _QUIET_SECONDS:
             self._told, self._told_at = status.unreadable, time.monotonic()

@@ -66,6 +66,8 @@ class BranchReceiver:
     held: deque[Command | Status] = field(default_factory=deque)
     past: Status = field(default_factory=Status)
     """The last status that has left `held`."""
+    unheard_until: float = 0.0
+    """By those statuses, it has read every slot since this time."""
     rank: tuple[bool, float] = (False, 0.0)
     """Without a lock: whether it has heard another codebook, and its highest level."""
     _latest: Status = field(default_factory=Status)
@@ -82,6 +84,8 @@ class BranchReceiver:
 
     def pop(self) -> Command | Status:
         if isinstance(event := self.held.popleft(), Status):
+            if event.unreadable > self.past.unreadable or not self.past.is_locked:
+                self.unheard_until = event.counted_until
             self.past = event
         return event
 

@@ -78,7 +78,7 @@ class Handover:
     def knows_lamp_of(self, branch: object, command: Command) -> bool:
         return self._find(branch, command) is not None
 
-    def recognise(self, branch: object, command: Command) -> bool:
+    def recognise(self, branch: object, command: Command, follows_loss: bool) -> bool:
         """Whether it is of a press that has gone out.
 
         A branch reports each press once, so its next command is another press, however early.
@@ -97,8 +97,8 @@ class Handover:
                     and given.time < command.press_end
                     and (branch not in press.reporters or abs(command.time - given.time) < slack)
                 ):
-                    # Unless the branch has the press before, this may be that one's last copy.
-                    if press in before or any(branch in each.reporters for each in before):
+                    # After a loss, it may be the last copy of an earlier press that never went out.
+                    if press in before or not follows_loss:
                         press.reporters.append(branch)
                     return True
         return False

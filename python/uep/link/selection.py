@@ -186,9 +186,10 @@ class BranchSelector:
     def _settle(self, branch: BranchReceiver, command: Command, may_go_out: bool = True) -> None:
         """A press that has not gone out does so now, or is missed, unless its loss is counted."""
         handover = self._handover
+        follows_loss = command.time < branch.unheard_until - self._timing.slack
         if not may_go_out and not handover.knows_lamp_of(branch, command):
             self._ready.append(branch.missed(command.time))
-        elif handover.recognise(branch, command):
+        elif handover.recognise(branch, command, follows_loss):
             return
         elif may_go_out and (given := handover.give(branch, command)):
             self._ready.append(given)
