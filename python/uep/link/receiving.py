@@ -17,12 +17,14 @@ from ..code.codebook import Codebook
 from ..errors import InputError
 from ..recordings.samples import Recording, Samples, first
 from ..running import keep_alive, running
-from .branches import Branch, BranchReceiver, Event, branches_of
+from .branches import Branch, BranchReceiver, branches_of
 from .chunks import ChunkSource
 from .devices import Device, Tuning, open_device
 from .devices.watchdog import PATIENCE, tap_device, watching
+from .events import Event, Status, retimed
 from .selection import BranchSelector
 from .subcarrier import reach_of, subcarrier_demodulator
+from .timing import Timing
 
 Events = Generator[Event, None, None]
 
@@ -99,13 +101,14 @@ class Listener:
             )
             flowgraph.connect(*chain, *front, receiver)
             delay = sum(block.delay for block in front if isinstance(block, subcarrier_demodulator))
-            candidates.append(BranchReceiver(branch.name_among(branches), receiver, delay))
+            name, choice = branch.name_among(branches), branch.choice_among(branches)
+            candidates.append(BranchReceiver(name, choice, receiver, delay))
             keep_alive(flowgraph, candidates[-1].mailbox)
-            for name in ("commands", "status"):
-                flowgraph.msg_connect(receiver, name, candidates[-1].mailbox, "in")
+            for output in ("commands", "status"):
+                flowgraph.msg_connect(receiver, output, candidates[-1].mailbox, "in")
             if tap:
                 tap(flowgraph, receiver)
-        return BranchSelector(candidates, self.symbol_rate, self.codes)
+        return BranchSelector(candidates, Timing(self.codes, self.symbol_rate))
 
     def play(
         self,
@@ -138,13 +141,12 @@ class Listener:
 
         def take(finished: bool = False) -> Events:
             for event in selector.take(finished):
-                for key in event.keys() & {"time", "counted_until"}:
-                    event[key] = recording.time_at(event[key])
+                event = retimed(event, recording.time_at)
                 # Pauses that were left out may have carried it further than was asked.
                 if (
                     seconds is None
                     or not recording.pauses
-                    or event["time"] <= recording.start + seconds
+                    or event.time <= recording.start + seconds
                 ):
                     yield event
 
@@ -190,7 +192,8 @@ class Listener:
                 return
             with closing(self._from_reading(reading, channel, seconds)) as events:
                 for event in events:
-                    if not heard and (heard := event.get("state") != "searching"):
+                    if not heard and isinstance(event, Status) and event.state != "searching":
+                        heard = True
                         reading.warn_of_caveat()
                     yield event
 
