@@ -22,6 +22,20 @@ from .code.codebook import Codebook, Decoded, HardDecoded
 from .code.levels import Level
 from .code.properties import inter_level_rules
 from .code.spec import Targets
+from .compiled_blocks import (
+    ber_sink,
+    encoder,
+    front_end,
+    gca_sink,
+    hard_decoder,
+    ids_to_commands,
+    message_source,
+    receiver,
+    soft_decoder,
+    transmitter,
+    vlc_isi_channel,
+    word_sync,
+)
 from .design import NotFoundError, design
 from .design.explore import best_equal_protection
 from .design.union_bound import Requirement, required_esn0, requirements, with_best_favours
@@ -31,7 +45,6 @@ from .files.codebook_file import save as _save
 from .files.loading import load, presets
 from .former_paths import keep_former_paths
 from .link.arrays import Command, receive, transmit
-from .link.blocks import front_end, ids_to_commands, receiver, transmitter
 from .link.commands import check_script as check_script
 from .link.subcarrier import subcarrier_demodulator, subcarrier_modulator
 from .link.tcp_server import tcp_server
@@ -39,16 +52,6 @@ from .simulate import simulate
 from .simulate.overlay import plot
 from .simulate.results import Estimate, Result
 from .simulate.settings import noise_sigma
-from .stream_blocks import (
-    ber_sink,
-    encoder,
-    gca_sink,
-    hard_decoder,
-    message_source,
-    soft_decoder,
-    vlc_isi_channel,
-    word_sync,
-)
 from .uep_python import DEFAULT_FALSE_BUDGET, simd_targets, use_simd_target
 from .uep_python import version as __version__
 
