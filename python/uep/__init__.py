@@ -41,7 +41,6 @@ from .design.explore import best_equal_protection
 from .design.union_bound import Requirement, required_esn0, requirements, with_best_favours
 from .errors import ImpossibleSpecError, InputError
 from .export import export
-from .files.codebook_file import save as _save
 from .files.loading import load, presets
 from .former_paths import keep_former_paths
 from .link.arrays import Command, receive, transmit
@@ -55,7 +54,6 @@ from .simulate.settings import noise_sigma
 from .uep_python import DEFAULT_FALSE_BUDGET, simd_targets, use_simd_target
 from .uep_python import version as __version__
 
-Codebook.save, Codebook._load = _save, load
 keep_former_paths(__name__)
 
 __all__ = [

@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import inspect
 import json
 import pickle
 from pathlib import Path
@@ -20,6 +21,12 @@ def test_distances_and_guarantees_are_as_defined(code):
     radii = (expected.min(axis=1) - 1) // 2 if len(code) > 1 else [code.n]
     assert [level.corrects for level in code.levels] == list(radii)
     assert int(code.fingerprint, 16) == oracles.fingerprint(code)
+
+
+def test_save_is_a_method_like_the_others(v2x45):
+    assert list(inspect.signature(uep.Codebook.save).parameters) == ["self", "path"]
+    v2x45.save(path="code.json")
+    assert uep.load("code.json") == v2x45
 
 
 @pytest.mark.slow

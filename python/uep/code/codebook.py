@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import islice
-from typing import Any, ClassVar
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -104,10 +104,6 @@ class Codebook(native.Code):
     made: dict[str, Any] | None = None
     _targets: Targets | None = None
 
-    save: ClassVar[Callable[["Codebook", Any], None]]
-    _load: ClassVar[Callable[[Any], "Codebook"]]
-    """The package sets these two from `files`, since the model knows of no files."""
-
     @staticmethod
     def from_words(
         words: Iterable[Iterable[str]],
@@ -122,6 +118,10 @@ class Codebook(native.Code):
         if any(isinstance(v, str) or not all(isinstance(w, str) for w in v) for v in levels):
             raise TypeError('words must be a list of bit strings a level, like [["00"], ["11"]]')
         return Codebook(levels, named_layout([len(level) for level in levels], names, messages))
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Writes the codebook as JSON, whole or not at all."""
+        _storage.save(self, path)
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__} {self.fingerprint}: {len(self)} messages of {self.n} bits>"
@@ -399,6 +399,22 @@ CodeSource = Codebook | str | os.PathLike[str]
 """A codebook, a preset's name or a file's path."""
 
 
+@dataclass(frozen=True)
+class Storage:
+    """How codebooks are kept. The folder `files` does that, and this folder may not import it."""
+
+    load: Callable[[str | os.PathLike[str]], Codebook]
+    save: Callable[[Codebook, str | os.PathLike[str]], None]
+
+
+_storage: Storage
+
+
+def use_storage(storage: Storage) -> None:
+    global _storage
+    _storage = storage
+
+
 def as_code(source: CodeSource) -> Codebook:
     if isinstance(source, Codebook):
         return source
@@ -406,7 +422,7 @@ def as_code(source: CodeSource) -> Codebook:
         raise NotACodeError(
             f"a code is needed: a Codebook, a preset's name or a path, not {type(source).__name__}"
         )
-    return Codebook._load(source)
+    return _storage.load(source)
 
 
 def as_codes(sources: CodeSource | Sequence[CodeSource]) -> list[Codebook]:

@@ -99,7 +99,6 @@ def json_text(code: Codebook) -> str:
 
 
 def save(code: Codebook, path: PathLike) -> None:
-    """Writes the codebook as JSON, whole or not at all."""
     write_text(path, json_text(code))
 
 

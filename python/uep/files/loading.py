@@ -6,10 +6,10 @@ import re
 from functools import lru_cache
 from pathlib import Path
 
-from ..code.codebook import Codebook
+from ..code.codebook import Codebook, Storage, use_storage
 from ..code.properties import broken_promise
 from ..errors import InputError, MissingFileError
-from .codebook_file import MOST_MEGABYTES, StoredCodebook, parse_csv, parse_json
+from .codebook_file import MOST_MEGABYTES, StoredCodebook, parse_csv, parse_json, save
 from .encoding import decode_text, encoding_for
 from .table import is_table, open_table
 from .text import PathLike, read_bytes, reading
@@ -77,6 +77,9 @@ def load(source: PathLike, encoding: str | None = None) -> Codebook:
         code.targets = stored.targets
         code.promise = stored.promise and stored.promise.with_targets(stored.targets)
     return code
+
+
+use_storage(Storage(load, save))
 
 
 @lru_cache(maxsize=8)
