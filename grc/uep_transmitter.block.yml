@@ -103,6 +103,9 @@ documentation: |-
   commands and values, and commands that overflow the queue, come out of the dropped port. Each line \
   of text gets a line on answers, for a UEP TCP Server to send back.
 
+  End each line with a newline. If a stream comes through a stock block, such as a Socket PDU over \
+  TCP, send a blank line first: until a line end has come, each PDU may pass for a whole command.
+
   Code: the id of a UEP Codebook variable.
   Sample rate: at least twice the symbol rate; any ratio.
   Bias, Swing: samples are bias +/- swing / 2. Use a bias of 0 for a sound card. Both may change \

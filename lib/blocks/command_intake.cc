@@ -71,8 +71,19 @@ void command_intake::take_text(const std::string& text, const pmt::pmt_t& metada
 
 void command_intake::expire(bool at_end)
 {
+    for (auto& [client, from] : d_senders) {
+        const double now = seconds_now();
+        obey(from.lines.expire(at_end ? INFINITY : now), from.metadata);
+        const std::string stalled = from.lines.newly_stalled(now);
+        if (!stalled.empty() && d_stalls.count_and_check())
+            d_log->warn("'{}' waits for its line end; end each line", printable(stalled));
+    }
+}
+
+void command_intake::abandon_lines()
+{
     for (auto& [client, from] : d_senders)
-        obey(from.lines.expire(at_end && !client ? INFINITY : seconds_now()), from.metadata);
+        obey(from.lines.abandon(), from.metadata);
 }
 
 void command_intake::obey(const std::vector<command_lines::line>& lines, const pmt::pmt_t& metadata)

@@ -25,8 +25,11 @@ public:
     //! As enqueue, with a report of what was dropped.
     std::optional<int32_t> send(int32_t id);
     void take(const pmt::pmt_t& message);
-    //! Obeys the text that has waited long enough for its line end; `at_end`, all that waits.
+    //! Obeys the datagrams that have waited long enough for more; `at_end`, all that wait. Logs
+    //! the streams that have stalled in mid-line.
     void expire(bool at_end);
+    //! Reports every unfinished line as broken.
+    void abandon_lines();
     uint64_t dropped() const { return d_dropped.count(); }
 
 private:
@@ -50,6 +53,7 @@ private:
     std::map<std::optional<long>, sender> d_senders;
     std::unordered_map<std::string, pmt::pmt_t> d_symbols;
     fault_counter d_dropped;
+    fault_counter d_stalls;
     pmt::pmt_t d_dropped_port = pmt::intern("dropped");
     pmt::pmt_t d_answers_port = pmt::intern("answers");
 };

@@ -79,19 +79,26 @@ public:
     int work(int room, gr_vector_const_void_star& /*in*/, gr_vector_void_star& out) override
     {
         d_intake.expire(d_finishing);
-        const std::lock_guard guard(d_mutex);
-        const float half = d_swing / 2;
-        const float bias = d_bias;
-        d_started.clear();
-        const size_t count = d_sender.generate(static_cast<float*>(out[0]), room, bias - half,
-                                               bias + half, d_started);
-        for (const auto& [sample, id] : d_started)
-            add_item_tag(0, nitems_written(0) + sample, d_tag_key, pmt::from_long(id));
-        return count > 0 ? static_cast<int>(count) : WORK_DONE;
+        if (const size_t count = generate(static_cast<float*>(out[0]), room))
+            return static_cast<int>(count);
+        d_intake.abandon_lines();
+        return WORK_DONE;
     }
 
 private:
     static constexpr double usual_buffer = 16384; // what GNU Radio gives a float stream
+
+    size_t generate(float* out, int room)
+    {
+        const std::lock_guard guard(d_mutex);
+        const float half = d_swing / 2;
+        const float bias = d_bias;
+        d_started.clear();
+        const size_t count = d_sender.generate(out, room, bias - half, bias + half, d_started);
+        for (const auto& [sample, id] : d_started)
+            add_item_tag(0, nitems_written(0) + sample, d_tag_key, pmt::from_long(id));
+        return count;
+    }
 
     static float checked(const char* name, float value)
     {

@@ -6,6 +6,7 @@
 #include "code/spelling.h"
 #include "code/values.h"
 
+#include <cmath>
 #include <utility>
 
 namespace gr::uep {
@@ -100,9 +101,17 @@ std::vector<command_lines::line> command_lines::add(std::string_view packet, dou
 std::vector<command_lines::line> command_lines::expire(double now)
 {
     std::vector<line> lines;
-    if (now >= d_deadline)
+    if (!d_is_stream && now >= d_deadline)
         close(true, lines);
     return lines;
+}
+
+std::string command_lines::newly_stalled(double now)
+{
+    if (!d_is_stream || now < d_deadline)
+        return {};
+    d_deadline = INFINITY;
+    return trimmed(d_open);
 }
 
 std::vector<command_lines::line> command_lines::abandon()

@@ -10,9 +10,10 @@ namespace gr::uep {
 /*!
  * Cuts one sender's packets of text into commands. Not thread-safe.
  *
- * A stream of lines may be cut anywhere, and part of a line can be another command ("13" of "137").
- * So once a line end has come, text counts only at a line end or after `patience` seconds of
- * silence. Until then the packets may be bare datagrams, and one that is a command counts at once.
+ * A stream of lines may be cut anywhere and stall for any time, and part of a line can be another
+ * command ("13" of "137"). So on a stream only a line end ends a line. Until a line end has come,
+ * the packets may be bare datagrams: one that is a command counts at once, and other text after
+ * `patience` seconds of silence.
  */
 class command_lines
 {
@@ -34,8 +35,10 @@ public:
 
     //! The lines that a packet completes, without blank ones and # comments. `now` is in seconds.
     std::vector<line> add(std::string_view packet, double now);
-    //! The text that waits, if its time is up.
+    //! The datagrams' text that waits, if its time is up.
     std::vector<line> expire(double now);
+    //! The stream's text that waits, once for each silence of `patience`; otherwise nothing.
+    std::string newly_stalled(double now);
     //! The text that waits, as broken, since the sender has gone in the middle of it.
     std::vector<line> abandon();
 

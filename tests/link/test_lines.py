@@ -3,15 +3,18 @@
 
 import io
 import time
+from contextlib import contextmanager
 from itertools import pairwise
+from pathlib import Path
 
+import pmt
 import pytest
 from gnuradio import blocks, gr, uep
 from gnuradio.uep.link.commands import bounded_lines, live_commands
 from hypothesis import given
 from hypothesis import strategies as st
 from sent import PORT, outcome, pdu, transmitted
-from support import random_code, tags_of, valued_code, wait_for
+from support import cli_here, random_code, refusal, tags_of, valued_code, wait_for
 
 CODE = valued_code()
 # One level, so that the order holds. Parts of its lines are commands too.
@@ -56,7 +59,9 @@ def test_no_part_of_a_bad_line_is_sent(v2x45, line):
     ("packets", "sent", "dropped"),
     [
         ([b"1", b"2", b"go"], ["speed_limit 10", "speed_limit 15", "go"], []),
-        ([b"speed_li", b"mit 5", b"0\ngo"], ["speed_limit 50", "go"], []),
+        ([b"speed_li", b"mit 5", b"0\ngo\n"], ["speed_limit 50", "go"], []),
+        ([b"speed_li", b"mit 5"], ["speed_limit 5"], []),
+        ([b"go\nspeed_limit 5"], ["go"], ["broken line: 'speed_limit 5'"]),
         ([b"\n", b"1", b"12", b"go"], [], ["'112go'"]),
         ([b"bra", b"go"], ["go"], ["unknown command: 'bra'"]),
         ([b"typo", b"1"], ["speed_limit 10"], ["unknown command: 'typo'"]),
@@ -78,23 +83,48 @@ def test_a_datagram_may_be_a_name_with_a_line_break():
     assert outcome(NESTED, b"a\nb", b"brake") == (["a\nb", "brake"], [])
 
 
-def test_open_text_counts_after_a_second_and_its_late_rest_is_no_command():
+@contextmanager
+def on_air():
+    """A running transmitter, and a function that waits for so many commands and names them."""
     transmitter, sink = uep.transmitter(CODE, 48e3, 6e3, lead_in=0), blocks.vector_sink_f()
+
+    def sent(count):
+        wait_for(lambda: len(sink.tags()) >= count)
+        return [CODE.name_of(id_) for _, id_ in tags_of(sink)]
+
     flowgraph = gr.top_block()
     flowgraph.connect(transmitter, blocks.throttle(4, 48e3), sink)
     flowgraph.start()
     try:
-        start = time.monotonic()
-        transmitter._post(PORT, pdu(b"\nspeed_limit 5"))
-        wait_for(sink.tags)
-        assert time.monotonic() - start >= 1
-        transmitter._post(PORT, pdu(b"2\ngo\n"))
-        wait_for(lambda: len(sink.tags()) > 1)
+        yield transmitter, sent
     finally:
         flowgraph.stop()
         flowgraph.wait()
-    assert [CODE.name_of(id_) for _, id_ in tags_of(sink)] == ["speed_limit 5", "go"]
+
+
+def test_open_datagrams_count_after_a_second_and_their_late_rest_is_no_command():
+    with on_air() as (transmitter, sent):
+        start = time.monotonic()
+        transmitter._post(PORT, pdu(b"speed_li"))
+        transmitter._post(PORT, pdu(b"mit 5"))
+        assert sent(1) == ["speed_limit 5"]
+        assert time.monotonic() - start >= 1
+        transmitter._post(PORT, pdu(b"2\ngo\n"))
+        assert sent(2) == ["speed_limit 5", "go"]
     assert transmitter.dropped() == 1
+
+
+@pytest.mark.parametrize("start", [pdu(b"\nspeed_limit 5"), pdu(b"speed_limit 5", tcp_client=1)])
+def test_a_stream_may_stall_in_mid_line_and_the_log_says_that_it_waits(start, capfd):
+    with on_air() as (transmitter, sent):
+        transmitter._post(PORT, start)
+        wait_for(lambda: transmitter.nmsgs(PORT) == 0)
+        time.sleep(1.2)
+        written = transmitter.nitems_written(0)
+        wait_for(lambda: transmitter.nitems_written(0) > written)
+        transmitter._post(PORT, pmt.cons(pmt.car(start), pmt.cdr(pdu(b"0\n"))))
+        assert sent(1) == ["speed_limit 50"]
+    assert "".join(capfd.readouterr()).count("'speed_limit 5' waits for its line end") == 1
 
 
 def test_each_line_is_answered_as_the_sketch_does():
@@ -126,3 +156,22 @@ def test_no_part_of_an_endless_piped_line_is_sent(blanks):
     lines = bounded_lines(io.StringIO(f"go{' ' * blanks}brake\n1\n"))
     with pytest.warns(UserWarning, match="line 1: unknown"):
         assert list(live_commands(CODE, lines)) == [1]
+
+
+def test_a_pipe_that_ends_in_mid_line_sends_the_lines_before():
+    ids = live_commands(CODE, bounded_lines(io.StringIO("go\nspeed_limit 5")))
+    assert next(ids) == CODE.id_of("go")
+    with pytest.raises(uep.InputError, match="ends within the line 'speed_limit 5'"):
+        next(ids)
+
+
+@pytest.mark.parametrize("text", ["go\r", "go\r\n", "go\n "])
+def test_a_pipe_may_end_after_any_line_end(text):
+    assert list(live_commands(CODE, bounded_lines(io.StringIO(text)))) == [CODE.id_of("go")]
+
+
+def test_a_files_last_line_needs_no_line_end_but_a_pipes_does():
+    tx = "tx --code v2x45 --samp-rate 12k --symbol-rate 6k --to a.f32"
+    assert "ends within the line '13'" in refusal(tx, stdin=b"stop\n13")
+    Path("list.txt").write_text("stop\n13")
+    cli_here(f"{tx} --input list.txt")

@@ -3,6 +3,7 @@
 
 import socket
 import struct
+import time
 from contextlib import ExitStack, suppress
 
 import pmt
@@ -23,8 +24,11 @@ class Lamp:
         self.flowgraph.msg_connect(self.server, "lines", self.transmitter, "commands")
         self.flowgraph.msg_connect(self.transmitter, "answers", self.server, "send")
         self.flowgraph.start()
-        stack.callback(self.flowgraph.wait)
-        stack.callback(self.flowgraph.stop)
+        stack.callback(self.stop)
+
+    def stop(self):
+        self.flowgraph.stop()
+        self.flowgraph.wait()
 
     def client(self):
         address = "127.0.0.1", self.server.port
@@ -62,6 +66,27 @@ def test_each_client_has_its_own_lines_and_answers(lamp):
     assert ask(second, b"_release\n") == b"error: unknown command brake_release\n"
     assert ask(first, b"hello\n") == b"ok hello\n"
     assert lamp.sent(3) == ["stop", "brake", "hello"]
+
+
+def test_a_client_may_stall_in_mid_line(lamp):
+    client = lamp.client()
+    client.sendall(b"13")
+    time.sleep(1.3)
+    assert ask(client, b"7\n") == b"ok brake\n"
+    assert lamp.sent(1) == ["brake"]
+
+
+def test_a_stopped_server_frees_its_port_and_takes_it_again(lamp, capfd):
+    old, address = lamp.client(), ("127.0.0.1", lamp.server.port)
+    assert ask(old, b"stop\n") == b"ok stop\n"
+    lamp.stop()
+    with socket.create_server(address):
+        lamp.flowgraph.start()
+        assert ask(old, b"hello\n") == b"ok hello\n"
+        assert "Address already in use" in "".join(capfd.readouterr())
+        lamp.stop()
+    lamp.flowgraph.start()
+    assert ask(lamp.client(), b"brake\n") == b"ok brake\n"
 
 
 def test_a_client_that_ends_gets_its_answers_and_its_open_line_is_dropped(lamp):

@@ -34,6 +34,16 @@ class _Client:
     """It has all its answers, so it is closed once they are sent."""
 
 
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        listener = socket.create_server((host, port), family=family)
+    except OSError as error:
+        raise InputError(f"cannot listen on {host}:{port}: {error.strerror}") from None
+    listener.setblocking(False)
+    return listener
+
+
 class tcp_server(gr.basic_block):  # type: ignore[misc]
     """A block that carries lines of text to and from TCP clients. None can stall the others.
 
@@ -57,15 +67,12 @@ class tcp_server(gr.basic_block):  # type: ignore[misc]
             raise InputError(f"a port is from 0 to 65535, not {port}")
         if not host:
             raise InputError("name the host: 127.0.0.1 for this computer alone, 0.0.0.0 for all")
-        try:
-            family = socket.AF_INET6 if ":" in host else socket.AF_INET
-            self._listener = socket.create_server((host, port), family=family)
-        except OSError as error:
-            raise InputError(f"cannot listen on {host}:{port}: {error.strerror}") from None
+        self._listener: socket.socket | None = _listen(host, port)
         super().__init__("tcp_server", None, None)
+        self._host = host
         self.port: int = self._listener.getsockname()[1]
         self._bell, self._bell_push = socket.socketpair()
-        for each in (self._listener, self._bell, self._bell_push):
+        for each in (self._bell, self._bell_push):
             each.setblocking(False)
         self._clients: dict[int, _Client] = {}
         self._outbox: deque[tuple[int | None, bytes]] = deque()
@@ -86,17 +93,24 @@ class tcp_server(gr.basic_block):  # type: ignore[misc]
             self._ring()
 
     def start(self) -> bool:
+        try:
+            self._listener = self._listener or _listen(self._host, self.port)
+        except InputError as error:  # a block that raises here hangs its flowgraph's start
+            self._log.error(f"{error}; no new client can connect")
         self._stopping = False
         self._thread = threading.Thread(target=self._serve, daemon=True)
         self._thread.start()
         return True
 
     def stop(self) -> bool:
-        """Clients stay connected, since locking a flowgraph stops its blocks for a moment."""
+        """Frees the port. Clients stay connected, since locking a flowgraph stops it too."""
         self._stopping = True
         self._ring()
         if self._thread:
             self._thread.join()
+        if self._listener:
+            self._listener.close()
+            self._listener = None
         return True
 
     def _ring(self) -> None:
@@ -111,23 +125,23 @@ class tcp_server(gr.basic_block):  # type: ignore[misc]
             for number, client in self._clients.items():
                 if client.is_sending and ready.get(client.link.fileno(), 0) & ~select.POLLOUT:
                     self._read(number, client)
-            if self._listener.fileno() in ready:
-                self._accept()
+            if self._listener and self._listener.fileno() in ready:
+                self._accept(self._listener)
             self._write()
         self._write()
 
     def _wait(self) -> dict[int, int]:
         poll = select.poll()
-        for each in (self._listener, self._bell):
+        for each in filter(None, (self._listener, self._bell)):
             poll.register(each, select.POLLIN)
         for client in self._clients.values():
             if events := select.POLLIN * client.is_sending | select.POLLOUT * bool(client.unsent):
                 poll.register(client.link, events)
         return dict(poll.poll())
 
-    def _accept(self) -> None:
+    def _accept(self, listener: socket.socket) -> None:
         try:
-            link, _ = self._listener.accept()
+            link, _ = listener.accept()
         except OSError:  # it left at once, or this process has no descriptor to spare
             time.sleep(0.01)
             return
