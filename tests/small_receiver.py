@@ -68,6 +68,17 @@ def sampled(symbols, clock_error=137e-6, delay=0.0):
     return np.diff(np.interp(edges, np.arange(len(lit_so_far)), lit_so_far)) / step
 
 
+def slot_start(code, slot):
+    """The sample at which a slot of `on_air` begins."""
+    slots = 360 // code.n
+    return 4 * ((4 + slot // slots) * (96 + slots * code.n) + 96 + slot % slots * code.n)
+
+
+def paused(light, at, length, level):
+    """The sender's samples stop at that level, and go on where they stopped."""
+    return np.concatenate([light[:at], np.full(length, level), light[at:]])
+
+
 def converted(light, esn0_db, seed=0, swing=24):
     noise = np.random.default_rng(seed).standard_normal(len(light), np.float32)
     return np.clip(np.round(512 + swing * (light + 2 * oracles.sigma(esn0_db) * noise)), 0, 1023)

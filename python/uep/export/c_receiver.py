@@ -52,7 +52,7 @@ def word_bytes(code: Codebook) -> int:
 
 def ram_bytes(code: Codebook) -> int:
     """The size of the receiver's struct on an AVR."""
-    return 138 + 40 * word_bytes(code) + 2 * _queue(code.n) + 2 * _ring(code.n)
+    return 139 + 40 * word_bytes(code) + 2 * _queue(code.n) + 2 * _ring(code.n)
 
 
 def avr_cycles(code: Codebook) -> int:

@@ -2,6 +2,7 @@
 """The exported receiver, compiled for the host. tools/check-lamp has longer runs, and an AVR."""
 
 import re
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -12,7 +13,16 @@ from hypothesis import given
 from hypothesis import strategies as st
 from lamps import SOURCES, Lamp
 from light import commands, is_subsequence
-from small_receiver import SmallReceiver, converted, gaps, mains, on_air, sampled
+from small_receiver import (
+    SmallReceiver,
+    converted,
+    gaps,
+    mains,
+    on_air,
+    paused,
+    sampled,
+    slot_start,
+)
 from support import program, random_code, slow
 
 
@@ -120,6 +130,43 @@ def test_copies_count_once_through_a_blocked_beam(road45, esn0):
     rx = SmallReceiver(road45)
     assert rx.hear(converted(light * gaps(len(light), 20, 200, 1500), esn0)) == sent
     assert rx.hear(converted(sampled(on_air(road45, pool[:1] * 72)), 20)) == pool[:1] * 3
+
+
+def with_copies(length, distance, copies):
+    code = designed(length, 8, distance, weight=length // 2, max_run=6)
+    return code.with_copies([copies, 1]), 0
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        pytest.param(lambda: (uep.load("road45"), 137), id="24 copies"),
+        pytest.param(lambda: (uep.load("road45"), 128), id="12 copies"),
+        pytest.param(lambda: (uep.load("road45"), 112), id="4 copies"),
+        pytest.param(lambda: with_copies(32, 10, 255), id="255 copies"),
+        pytest.param(lambda: with_copies(128, 40, 6), id="long words"),
+    ],
+)
+def test_a_pause_in_mid_press_neither_doubles_it_nor_hides_the_next(make):
+    code, id_ = make()
+    rx, rng, idle = SmallReceiver(code), np.random.default_rng(0), code.id_of("idle")
+    copies, slots = code.level_of(id_).copies, 360 // code.n
+    slot, frame = 4 * code.n, 4 * (96 + slots * code.n)
+    lengths = [slot, frame, 2 * frame, *(24 * ms for ms in (5, 10, 50, 100, 240))]
+    for seed, (length, level) in enumerate(product(lengths * 3, (0, 0.5, 1))):
+        first = int(rng.integers(slots))
+        # A pause hides the slots up to the next header, and with them all of a short press.
+        between = [idle] * (seed % 3 if copies > slots + 2 else slots + 2)
+        light = sampled(on_air(code, [idle] * first + [id_] * copies + between + [id_] * copies))
+        at = rng.integers(slot_start(code, first + 1) + 20, slot_start(code, first + copies))
+        assert rx.hear(converted(paused(light, at, length, level), 20, seed)) == [id_] * 2
+
+
+def test_a_press_is_over_after_a_long_darkness(road45):
+    """All that is seen of the second press is its last copies."""
+    light = sampled(on_air(road45, [137] * 24 + [road45.id_of("idle")] * 24 + [137] * 24))
+    light[slot_start(road45, 2) : slot_start(road45, 64) - 4 * 120] = 0
+    assert SmallReceiver(road45).hear(converted(light, 20)) == [137] * 2
 
 
 def test_a_favour_moves_losses_to_the_other_level():
