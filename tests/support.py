@@ -17,7 +17,6 @@ from unittest.mock import patch
 
 import numpy as np
 import pmt
-import pytest
 from gnuradio import blocks, gr, uep
 from gnuradio.uep.cli import cli as commands
 from gnuradio.uep.cli import main
@@ -33,11 +32,6 @@ DESIGN_SECONDS = 60 * SLOWDOWN
 
 _SOURCES = {"i": blocks.vector_source_i, "b": blocks.vector_source_b, "f": blocks.vector_source_f}
 _SINKS = {"i": blocks.vector_sink_i, "b": blocks.vector_sink_b, "f": blocks.vector_sink_f}
-
-
-def slow(*values):
-    """A case that tools/harden runs, of a test whose other cases run every time."""
-    return pytest.param(*values, marks=pytest.mark.slow)
 
 
 def random_code(seed, n, sizes):

@@ -18,7 +18,7 @@ import yaml
 import zmq
 from gnuradio import gr, uep
 from gnuradio.grc.core.platform import Platform
-from support import DATA, ROOT, SPECS, cli, messages_in, program, run, slow, wait_for
+from support import DATA, ROOT, SPECS, cli, messages_in, program, run, wait_for
 
 DEFINITIONS = {
     path.name.split(".")[0]: yaml.safe_load(path.read_text())
@@ -257,7 +257,7 @@ def test_each_example_fits_a_window_and_names_its_codes(name):
         assert {p["id"] for p in parameters} & {"code", "samp_rate"} <= block["parameters"].keys()
 
 
-@pytest.mark.parametrize("name", [slow("awgn"), "vlc_isi"])
+@pytest.mark.parametrize("name", ["awgn", "vlc_isi"])
 def test_grcc_examples_show_the_layered_code_ahead(name):
     program("grcc", "-o", ".", EXAMPLES[name])
     lines = program(sys.executable, f"{name}.py").stdout
@@ -290,7 +290,7 @@ def test_file_and_loopback_examples(example):
     ("kind", "options"),
     [
         ("soapy", ["--driver=uep_loopback", "--device-args=file=air", "--samp-rate=2M"]),
-        slow("uhd", ["--device=file=air"]),
+        ("uhd", ["--device=file=air"]),
     ],
 )
 def test_radio_examples(example, kind, options):
@@ -367,7 +367,6 @@ def test_zmq_example(example):
         assert messages_in(line.tobytes()) == ["speed_limit_50"]
 
 
-@pytest.mark.slow
 def test_sound_examples(example, alsa_files):
     assert program(sys.executable, example("tx_audio"), status=None).returncode != 0
     cli("tx --code v2x45 --samp-rate 48000 --symbol-rate 6000 --to audio:lamp", stdin=b"stop\n")

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from gnuradio import uep
-from support import cli, program, slow
+from support import cli, program
 
 # A stand-in for PyGObject, which fails in this way where GTK's introspection data is missing.
 GI = """
@@ -32,14 +32,13 @@ def test_a_sound_installation():
         assert finding in report
 
 
-@pytest.mark.slow
 def test_companion_is_not_ok_without_gtk():
     report = doctor("Gtk")
     assert not re.search("Companion +ok", report)
     assert re.search("window cannot start.*Gtk not available\n.*gir1.2-gtk-3.0", report)
 
 
-@pytest.mark.parametrize("fault", [slow("missing"), "other pybind11"])
+@pytest.mark.parametrize("fault", ["missing", "other pybind11"])
 def test_it_works_when_the_bindings_do_not_import(fault):
     shutil.copytree(Path(uep.__file__).parent, "site/gnuradio/uep")
     Path("bin").mkdir()

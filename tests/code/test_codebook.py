@@ -29,7 +29,6 @@ def test_save_is_a_method_like_the_others(v2x45):
     assert uep.load("code.json") == v2x45
 
 
-@pytest.mark.slow
 def test_a_large_codebook_is_measured_exactly():
     golay = uep.design({"length": 24, "levels": [{"size": 4096, "distance": 8}]}).words()[0]
     spoiled = golay[7][:-3] + "".join("10"[int(bit)] for bit in golay[7][-3:])

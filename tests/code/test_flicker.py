@@ -8,7 +8,7 @@ from gnuradio import uep
 from gnuradio.uep.code.flicker import held_flicker, idle_flicker
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from support import DESIGN_SECONDS, cli_here, in_process, random_code, refusal_here, slow
+from support import DESIGN_SECONDS, cli_here, in_process, random_code, refusal_here
 
 
 def times_limit(code, id_, rate, depth):
@@ -72,7 +72,7 @@ RATES = [{"size": 9, "max_loss": 1e-3}, {"messages": ["idle", "brake"], "max_los
         {"levels": RADII},
         {"levels": RADII, "weight": [22, 23], "max_run": 6},
         {"levels": [{"size": 30, "distance": 11, "messages": ["go"]}]},
-        slow({"levels": RATES}),
+        {"levels": RATES},
     ],
     ids=["free", "weight and runs", "filler", "targets"],
 )

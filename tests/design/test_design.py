@@ -13,7 +13,7 @@ import yaml
 from gnuradio import uep
 from hypothesis import given
 from hypothesis import strategies as st
-from support import DESIGN_SECONDS, SPECS, cli, refusal, slow, with_errors
+from support import DESIGN_SECONDS, SPECS, cli, refusal, with_errors
 
 HARD = {"length": 20, "levels": [{"size": 2560, "distance": 6}]}
 
@@ -71,7 +71,7 @@ def test_each_method_repeats_for_a_seed(method):
     assert uep.design(spec, method=method, seed=2).words() != code.words()
 
 
-@pytest.mark.parametrize("name", [slow("v2x45"), "dimmed36"])
+@pytest.mark.parametrize("name", ["v2x45", "dimmed36"])
 def test_example_specs(name):
     path = SPECS / f"{name}.yml"
     cli(
@@ -83,7 +83,6 @@ def test_example_specs(name):
     assert uep.load("one.json").words() == uep.design(path).words()
 
 
-@pytest.mark.slow
 def test_dense45_corrects_what_it_promises():
     uep.design(SPECS / "dense45.yml").save("dense.json")
     code, rng = uep.load("dense.json"), np.random.default_rng(0)
@@ -104,7 +103,7 @@ def test_dense45_corrects_what_it_promises():
         *[
             (40, 512, 16),
             (45, 8192, 16),
-            slow(16, 256, 6),
+            (16, 256, 6),
             (23, 4096, 7),
             (12, 24, 6),
             (127, 256, 63),
@@ -135,7 +134,6 @@ def test_impossible_specs_name_their_bound(spec, bound):
         uep.design(spec)
 
 
-@pytest.mark.slow
 def test_not_found_gives_the_nearest_spec():
     with pytest.raises(uep.NotFoundError, match=r"may exist.*nearest spec") as caught:
         uep.design({"length": 10, "levels": [{"size": 73, "distance": 3}]}, time_limit=3)

@@ -100,7 +100,6 @@ def test_targets_that_are_always_or_never_met():
 
 
 @pytest.mark.parametrize("h", [0, 0.2])
-@pytest.mark.slow
 def test_a_census_or_a_sample_stands_for_large_levels(monkeypatch, h):
     code = random_code(3, 40, [1100, 3])
     targets = uep.Targets((1e-2, 1e-6), (None, None), h)

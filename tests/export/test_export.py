@@ -12,7 +12,7 @@ from gnuradio import uep
 from gnuradio.uep.export import c_header
 from hypothesis import example, given, reject, settings
 from hypothesis import strategies as st
-from support import cli_here, in_process, random_code, refusal_here, slow
+from support import cli_here, in_process, random_code, refusal_here
 
 NAMES = ['a "quoted" \\ name', "*/ ??/ %s\n#error", "=1+1", "$\\frac$", "ブレーキ", "a-b", "a_b"]
 WRAPPER = """
@@ -166,7 +166,7 @@ def test_a_suffix_that_says_nothing_is_refused(name):
     assert not list(Path().iterdir())
 
 
-@pytest.mark.parametrize("name", [slow("a.h"), slow("a.csv")])
+@pytest.mark.parametrize("name", ["a.h", "a.csv"])
 def test_a_command_of_many_ranges(name):
     """If each range looked at all the others, this would run out of time."""
     ranges = [{"name": "gap", "from": 5 * n, "to": 5 * n + 1} for n in range(30_000)]

@@ -2,7 +2,7 @@
 """Runs the manual's sh and python blocks, a page at a time, and follows its links.
 
 A text block that follows one must be part of what that prints, but for its numbers. Blocks marked
-console need a device or a cluster, and the results page takes minutes.
+console need a device or a cluster.
 """
 
 import io
@@ -13,18 +13,9 @@ from pathlib import Path
 
 import pytest
 from gnuradio import uep
-from support import ROOT, cli_here, program, slow
+from support import ROOT, cli_here, program
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
-EVERY_TIME = (
-    "README",
-    "tutorial",
-    "first-flowgraph",
-    "arrays",
-    "lamp",
-    "link",
-    "formats",
-)
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 PLAIN_COMMAND = re.compile(r"gr_uep ([\w ./:,-]+)")
 # Other tests run the first three in full: test_sweeps, the suite itself, and test_grc.
@@ -33,6 +24,13 @@ STAND_INS = {
     "./run.sh pytest": "pytest --version",
     "./run.sh gnuradio-companion": "test -f",
     "./run.sh ": "",
+}
+# The results page takes minutes as it stands, so it gets a smaller large code and rougher sweeps.
+SMALLER_RESULTS = {
+    '"examples/specs/dense45.yml"': """{"length": 45, "levels": [
+        {"name": "routine", "size": 64, "corrects": 5},
+        {"name": "critical", "size": 4, "corrects": 9}]}""",
+    "--esn0 0:18:0.5": "--esn0 0:18:9 --samples 4",
 }
 
 
@@ -46,10 +44,15 @@ def runnable(page):
     return found
 
 
+def replaced(text, stand_ins):
+    for real, quick in stand_ins.items():
+        text = text.replace(real, quick)
+    return text
+
+
 def run_shell(text):
     """A block of plain gr_uep commands runs in this process, which spares an interpreter each."""
-    for real, quick in STAND_INS.items():
-        text = text.replace(real, quick)
+    text = replaced(text, STAND_INS)
     if all(commands := list(map(PLAIN_COMMAND.fullmatch, text.splitlines()))):
         runs = [cli_here(command[1]) for command in commands]
     else:
@@ -62,18 +65,11 @@ def without_numbers(text):
 
 
 @pytest.mark.filterwarnings("ignore:.*were unreadable")
-@pytest.mark.parametrize(
-    "page",
-    [
-        page if page.stem in EVERY_TIME else slow(page)
-        for page in PAGES
-        if runnable(page) and page.stem != "results"
-    ],
-    ids=lambda p: p.stem,
-)
+@pytest.mark.parametrize("page", list(filter(runnable, PAGES)), ids=lambda page: page.stem)
 def test_blocks_run(page):
     Path("examples").symlink_to(ROOT / "examples")
     for kind, text, shown in runnable(page):
+        text = replaced(text, SMALLER_RESULTS) if page.stem == "results" else text
         with redirect_stdout(io.StringIO()) as printed:
             if kind == "sh":
                 print(run_shell(text))

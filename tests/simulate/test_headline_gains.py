@@ -35,7 +35,6 @@ def test_gains_over_tag_and_bch():
     assert table["F"][3:] == pytest.approx(quoted("README.md", "gain over tag + BCH"), abs=0.25)
 
 
-@pytest.mark.slow
 def test_gain_of_the_critical_commands_of_dense45():
     def esn0_for_1e_9(code):
         """From one replicate of the top level alone, which is good to a few hundredths of a dB."""

@@ -14,7 +14,7 @@ from gnuradio.uep.simulate.settings import Point, Settings
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import stats
-from support import codes, random_code, slow
+from support import codes, random_code
 
 QUICK = {"method": "rare-event", "samples": 16, "workers": 1}
 
@@ -55,7 +55,7 @@ def test_soft_rates_meet_the_sum_over_all_pairs(n, h):
     assert result.radius_bound >= truth
 
 
-@pytest.mark.parametrize(("h", "threshold"), [(0, None), (0, 0.4), (0.3, None), slow(0.2, 0.6)])
+@pytest.mark.parametrize(("h", "threshold"), [(0, None), (0, 0.4), (0.3, None), (0.2, 0.6)])
 def test_hard_rates_are_those_of_weighing_every_pair(h, threshold, monkeypatch):
     code = uep.Codebook.from_words([planted().words()[0][700::-5]])
     options = QUICK | {"threshold": threshold, "samples": 32}
@@ -71,8 +71,7 @@ def test_hard_rates_are_those_of_weighing_every_pair(h, threshold, monkeypatch):
         assert sorted_.union_bound == pytest.approx(weighed.union_bound, rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize("decoder", [slow("hard"), "soft"])
-@pytest.mark.slow
+@pytest.mark.parametrize("decoder", ["hard", "soft"])
 def test_intervals_cover_the_exact_rate_of_a_large_uneven_code(decoder):
     """The words are small codes side by side, and a frame is right if each of its parts is."""
     if decoder == "hard":

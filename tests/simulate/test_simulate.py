@@ -10,7 +10,7 @@ from gnuradio.uep.simulate.rare_event import RareEvents
 from gnuradio.uep.simulate.settings import Point, Settings
 from gnuradio.uep.uep_python import gaussian_noise
 from scipy import stats
-from support import random_code, slow
+from support import random_code
 
 REPETITION = uep.Codebook.from_words([["0" * 9, "1" * 9]])
 ORTHOGONAL = uep.Codebook.from_words([["000" * i + "111" + "000" * (7 - i) for i in range(8)]])
@@ -62,7 +62,7 @@ def test_rare_events_meet_closed_forms_down_to_1e_12(name):
         assert result.union_bound >= truth * (1 - 1e-9)
 
 
-@pytest.mark.parametrize("name", ["repetition", slow("two words"), slow("orthogonal")])
+@pytest.mark.parametrize("name", ["repetition", "two words", "orthogonal"])
 def test_counting_intervals_cover_95_percent(name):
     code, decoder, _, exact = CLOSED_FORMS[name]
     runs = [
@@ -72,7 +72,7 @@ def test_counting_intervals_cover_95_percent(name):
     assert 180 <= sum(run.low <= truth <= run.high for run in runs) <= 198
 
 
-@pytest.mark.parametrize("decoder", [slow("hard"), "soft"])
+@pytest.mark.parametrize("decoder", ["hard", "soft"])
 def test_rare_event_intervals_cover_95_percent(decoder):
     code, truth = ORTHOGONAL, orthogonal_mer(3)
     if decoder == "hard":  # small enough to weigh every error pattern, and not perfect
@@ -108,7 +108,7 @@ def test_simulator_agrees_with_flowgraphs(paper45, tags, h):
             assert_agree(getattr(counts, rate), getattr(result, rate))
 
 
-@pytest.mark.parametrize("decoder", ["hard", slow("soft")])
+@pytest.mark.parametrize("decoder", ["hard", "soft"])
 def test_neighbours_leak_as_in_a_stream(decoder):
     code, rng = uep.Codebook.from_words([["0011", "0110"], ["1001"]]), np.random.default_rng(0)
     sent = rng.choice(3, 200_000, p=[0.25, 0.25, 0.5])
@@ -124,13 +124,13 @@ def test_neighbours_leak_as_in_a_stream(decoder):
     ("tags", "options"),
     [
         (None, {}),
-        slow(None, {"isi": 0.3}),
-        slow(None, {"threshold": 0.4}),
+        (None, {"isi": 0.3}),
+        (None, {"threshold": 0.4}),
         (None, {"min_confidence": 1}),
         (None, {"decoder": "soft"}),
-        slow(None, {"decoder": "soft", "isi": 0.1}),
+        (None, {"decoder": "soft", "isi": 0.1}),
         ("optimal", {}),
-        slow("repetition", {"decoder": "soft"}),
+        ("repetition", {"decoder": "soft"}),
     ],
 )
 def test_rare_events_agree_with_counting(paper45, tags, options):

@@ -44,7 +44,6 @@ def test_columns_and_provenance(local_run, paper45):
     assert recorded == {(paper45.fingerprint, "7", uep.__version__)}
 
 
-@pytest.mark.slow
 def test_a_killed_sweep_resumes(local_run):
     with ExitStack() as stack:
         sweep = start(stack, "gr_uep", *SWEEP.split(), "--workers", "1", "--out", "a.csv")
@@ -70,7 +69,6 @@ def test_ctrl_c_twice_ends_a_sweep_cleanly():
     assert len(rows("a.csv")) == 6
 
 
-@pytest.mark.slow
 def test_a_cluster_that_loses_a_worker_gives_the_local_counts(local_run):
     quiet = ["--host", "127.0.0.1", "--no-dashboard", "--scheduler-file", "cluster.json"]
     with ExitStack() as stack:
@@ -102,7 +100,6 @@ def test_a_cluster_that_loses_a_worker_gives_the_local_counts(local_run):
     assert rows("a.csv") == rows(local_run)
 
 
-@pytest.mark.slow
 def test_plot_overlays_files(local_run, paper45):
     baseline = uep.TagBch.matching(paper45)
     uep.simulate(baseline, [4, 9, 14], method="rare-event", samples=4, out="_$b$.csv")

@@ -15,12 +15,12 @@ from boards import (
     typing,
 )
 from small_receiver import on_air
-from support import slow, valued_code
+from support import valued_code
 
 pytestmark = pytest.mark.filterwarnings("ignore:no macro")
 
 
-@pytest.mark.parametrize("flags", [["-DUSB_PORT"], slow([])])
+@pytest.mark.parametrize("flags", [["-DUSB_PORT"], []])
 def test_a_lamp_feeds_a_receiver_across_the_wrap_of_micros(flags):
     code = valued_code()
     names = ["brake", "speed_limit 50", "gap -0.5", "ブレーキ", "gap 3", "go"] * 2
@@ -41,7 +41,6 @@ def test_a_lamp_feeds_a_receiver_across_the_wrap_of_micros(flags):
     assert said[2:] == names
 
 
-@pytest.mark.slow
 def test_a_digital_pin_and_a_full_rate_of_commands(v2x45):
     edits = [("IsDigital = false", "IsDigital = true"), ("(void)id;", "digitalWrite(9, id % 2);")]
     volts = np.append(5 * held(on_air(v2x45, range(136))), np.zeros(40_000))
@@ -58,7 +57,6 @@ def test_a_board_that_is_too_slow_says_so(v2x45):
     assert any("fell behind" in line for line in said)
 
 
-@pytest.mark.slow
 def test_input_with_a_part_missing_makes_no_false_command(v2x45):
     """Any part of 137 is another id."""
     board = on_stand_in(v2x45, "lamp")

@@ -23,7 +23,7 @@ from small_receiver import (
     sampled,
     slot_start,
 )
-from support import program, random_code, slow
+from support import program, random_code
 
 
 @pytest.fixture(scope="module")
@@ -199,8 +199,11 @@ def designed(length, size, distance, **more):
         pytest.param(lambda: named(random_code(0, 256, [20]).words()[0]), id="long"),
         pytest.param(lambda: designed(40, 20, 10, weight=12), id="unbalanced"),
         pytest.param(rotations, id="shifts of each other"),
-        slow(lambda: named([(unit * 48)[:48] for unit in ("0011", "01", "10", "000111", "1100")])),
-        slow(lambda: uep.load("targets45")),
+        pytest.param(
+            lambda: named([(unit * 48)[:48] for unit in ("0011", "01", "10", "000111", "1100")]),
+            id="periodic",
+        ),
+        pytest.param(lambda: uep.load("targets45"), id="favours"),
     ],
 )
 def test_generated_codebooks(make, recwarn):
@@ -254,7 +257,7 @@ def test_words_with_few_edges_get_a_warning():
         uep.export(named(["0110100110010110", "0101111111111010"]), "code.h")
 
 
-@pytest.mark.parametrize("n", [45, slow(8), slow(256)])
+@pytest.mark.parametrize("n", [45, 8, 256])
 @pytest.mark.filterwarnings("ignore:the receiver in C")
 def test_no_samples_have_undefined_behaviour(n):
     code = named(random_code(0, n, [30]).words()[0]).with_favours([1e6]).with_copies([255])
