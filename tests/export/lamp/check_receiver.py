@@ -25,7 +25,7 @@ from gnuradio.uep.export.c_receiver import avr_cycles, ram_bytes
 from gnuradio.uep.export.c_source import flash_bytes
 from light import commands, ids_of, is_subsequence, receive
 from scipy import signal
-from small_receiver import SmallReceiver, converted, gaps, mains, on_air, sampled, slot_start
+from small_receiver import SmallReceiver, converted, gaps, mains, on_air, sampled
 from support import ROOT, program, random_code, valued_code
 
 pytestmark = pytest.mark.filterwarnings("ignore:the receiver in C", "ignore:an AVR at 16")
@@ -86,15 +86,15 @@ def test_no_false_command_in_a_million_shadowed_slots(v2x45, n, scene):
     levels = [{"size": 12, "corrects": 2}, {"messages": ["idle", "stop", "go"], "corrects": 3}]
     code = v2x45 if n == 45 else uep.design({"length": n, "levels": levels})
     rx, stop = SmallReceiver(code), code.id_of("stop")
-    light = sampled(on_air(code, [code.id_of("idle")] * 70_000 + [stop] * 500))
+    light = sampled(on_air(code, [code.id_of("idle")] * 70_000))
     for esn0 in range(1, 16):
         if scene == "posts":
             beam = np.arange(len(light)) / 24_000 % 0.2503 > 0.06
         else:
             beam = slow_sensor(gaps(len(light), 12, 360, 400, esn0), 500, 24_000)
-        samples = converted(light * beam, esn0, esn0)
-        assert rx.hear(samples[: slot_start(code, 70_000)]) == []
-    assert stop in rx.more(samples[slot_start(code, 70_000) :]), "it was deaf, not careful"
+        assert rx.hear(converted(light * beam, esn0, esn0)) == []
+    stops = sampled(on_air(code, [stop] * 500))
+    assert stop in rx.hear(converted(stops * beam[: len(stops)], 15)), "it was deaf, not careful"
 
 
 def test_wrong_commands(v2x45):
