@@ -1,4 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import inspect
 import json
 import pickle
 from pathlib import Path
@@ -22,7 +23,12 @@ def test_distances_and_guarantees_are_as_defined(code):
     assert int(code.fingerprint, 16) == oracles.fingerprint(code)
 
 
-@pytest.mark.slow
+def test_save_is_a_method_like_the_others(v2x45):
+    assert list(inspect.signature(uep.Codebook.save).parameters) == ["self", "path"]
+    v2x45.save(path="code.json")
+    assert uep.load("code.json") == v2x45
+
+
 def test_a_large_codebook_is_measured_exactly():
     golay = uep.design({"length": 24, "levels": [{"size": 4096, "distance": 8}]}).words()[0]
     spoiled = golay[7][:-3] + "".join("10"[int(bit)] for bit in golay[7][-3:])

@@ -80,6 +80,23 @@ def test_no_false_command_in_a_million_slots(v2x45, scene, esn0s):
         assert rx.hear(converted(seen.get(scene, light), esn0, seed)) == []
 
 
+@pytest.mark.parametrize("scene", ["posts", "passers-by"])
+@pytest.mark.parametrize("n", [45, 16])
+def test_no_false_command_in_a_million_shadowed_slots(v2x45, n, scene):
+    levels = [{"size": 12, "corrects": 2}, {"messages": ["idle", "stop", "go"], "corrects": 3}]
+    code = v2x45 if n == 45 else uep.design({"length": n, "levels": levels})
+    rx, stop = SmallReceiver(code), code.id_of("stop")
+    light = sampled(on_air(code, [code.id_of("idle")] * 70_000))
+    for esn0 in range(1, 16):
+        if scene == "posts":
+            beam = np.arange(len(light)) / 24_000 % 0.2503 > 0.06
+        else:
+            beam = slow_sensor(gaps(len(light), 12, 360, 400, esn0), 500, 24_000)
+        assert rx.hear(converted(light * beam, esn0, esn0)) == []
+    stops = sampled(on_air(code, [stop] * 500))
+    assert stop in rx.hear(converted(stops * beam[: len(stops)], 15)), "it was deaf, not careful"
+
+
 def test_wrong_commands(v2x45):
     rx, brake = SmallReceiver(v2x45), v2x45.id_of("brake")
     for id_ in (5, brake):
