@@ -3,8 +3,8 @@
 
 #include "command_intake.h"
 #include "core/require.h"
+#include "link/format1/lookalikes.h"
 #include "link/link_sender.h"
-#include "link/lookalikes.h"
 
 #include <unistd.h>
 
@@ -40,8 +40,8 @@ public:
         if (d_sender.format().filler_weakens())
             d_logger->warn("this code has no message named 'idle', and the word chosen for empty "
                            "slots lowers the radius of some commands");
-        if (const auto shadows = shadows_of_idle(d_sender.format()); !shadows.empty())
-            d_logger->warn("{}", describe_shadows(d_sender.format().code(), shadows));
+        if (const auto shadows = format1::shadows_of_idle(d_sender.format()); !shadows.empty())
+            d_logger->warn("{}", format1::describe_shadows(d_sender.format().code(), shadows));
         message_port_register_in(pmt::intern("commands"));
         set_msg_handler(pmt::intern("commands"), [this](const pmt::pmt_t& m) { d_intake.take(m); });
     }

@@ -43,8 +43,9 @@ from .errors import ImpossibleSpecError, InputError
 from .export import export
 from .files.loading import load, presets
 from .former_paths import keep_former_paths
-from .link.arrays import Command, receive, transmit
+from .link.arrays import receive, transmit
 from .link.commands import check_script as check_script
+from .link.events import Command
 from .link.subcarrier import subcarrier_demodulator, subcarrier_modulator
 from .link.tcp_server import tcp_server
 from .simulate import simulate

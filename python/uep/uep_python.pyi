@@ -22,7 +22,6 @@ _Tick = Callable[[], None] | None
 version: str
 LONGEST_FRAME: int
 HEADER_LENGTH: int
-LONGEST_OUTAGE: int
 MAX_COPIES: int
 MAX_LAMPS: int
 MAX_LENGTH: int

@@ -181,9 +181,9 @@ std::optional<double> copy_rule::confirmed_until(const segment& heard, bool conf
     if (confirms || heard.kind == segment_kind::sync_word)
         return word_rule::confirmed_until(heard, confirms);
     std::optional<double> since;
-    if (is_slot)
+    if (is_slot && !(d_shadows.is_wary() && is_idle_inverted(d_slots.likeliest())))
         since = d_slots.clear_since();
-    else if (const header_sum::header* first = d_headers.aligned_since())
+    else if (const header_sum::header* first = d_headers.aligned_since(); first && !is_slot)
         since = first->start;
     if (!since)
         return {};

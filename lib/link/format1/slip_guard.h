@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "link/lookalikes.h"
 #include "link/rx/decide/word_detector.h"
+#include "lookalikes.h"
 
 #include <unordered_map>
 

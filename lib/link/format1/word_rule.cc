@@ -8,6 +8,7 @@ namespace gr::uep::format1 {
 namespace {
 
 constexpr double most_leftover = 0.04; // of a lamp's swing, what taking it out may leave
+constexpr double plainly_inverted = 3; // nats; a true word trails so far at most once in 140
 
 } // namespace
 
@@ -57,12 +58,36 @@ void word_rule::read_slot(const hearing& heard, segment& out)
     const segment_fit& fit = out.evidence.fit;
     out.evidence.lead_over_slip = d_slips.lead(model, id, fit);
     d_shadows.watch(heard.lock.channel(), model, x, out.evidence);
+    if (d_shadows.is_wary() && id != d_format.idle())
+        weigh_inversion(model, out.evidence);
     out.id = id;
     d_word = { id, lead, 0, model.noise_dof(fit), {} };
     if (id != d_format.idle()) {
         d_word.departure = model.test(d_idle.data(), x, fit).departure();
         d_word.shadow = d_shadows.weigh(model, x, fit, d_detector.soft());
     }
+}
+
+/*!
+ * A gain that falls to nothing may come back negative, as when the phase of I and Q turns. A word
+ * that fits worse than the inverted idle word is then spoilt, and one that fits no better is not
+ * clear. It waits for a header, which shows the polarity.
+ */
+void word_rule::weigh_inversion(const segment_model& model, segment_evidence& evidence) const
+{
+    symbol_values inverted; // NOLINT(*-member-init)
+    for (int i = 0; i < model.count(); ++i)
+        inverted[i] = 1 - d_idle[i];
+    const double lead = evidence.fit.likelihood - model.fit(inverted.data()).likelihood;
+    evidence.lead_over_slip = std::min(evidence.lead_over_slip, lead);
+    if (lead < -plainly_inverted)
+        evidence.spoil();
+}
+
+bool word_rule::is_idle_inverted(int32_t id) const
+{
+    const codebook& code = *d_format.slot_code();
+    return hamming(code.word_of(id), code.word_of(d_format.idle()), code.limbs()) == code.length();
 }
 
 void word_rule::weigh_rival(const hearing& heard, const segment& link_id)
@@ -93,10 +118,8 @@ segment_evidence word_rule::read(const hearing& heard, segment& out)
                                   out.kind == segment_kind::link_id ? sync_length : 0);
     }
     // What is left of a lamp that was taken out looks like its word, and must not pass for ours.
-    if (heard.coinciding_swing > 0 && may_be_leftover(heard, evidence.fit)) {
-        evidence.fit.disturbed = true;
-        evidence.match = 0;
-    }
+    if (heard.coinciding_swing > 0 && may_be_leftover(heard, evidence.fit))
+        evidence.spoil();
     if (out.kind == segment_kind::sync_word)
         d_sync = evidence;
     else if (out.kind == segment_kind::link_id)

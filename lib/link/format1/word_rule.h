@@ -73,6 +73,7 @@ protected:
     bool is_sure() const { return d_guard.is_sure() && !d_interferers.waits(); }
     //! Whether the header before `slot` lets this word pass. It may have to wait for the next too.
     bool is_unlike_interferer(int32_t id, const segment& slot);
+    bool is_idle_inverted(int32_t id) const;
     void confirm(double until = INFINITY) { d_rule.confirm(d_out.passed(), d_out.seconds(until)); }
 
     const air_format& d_format;
@@ -90,6 +91,7 @@ protected:
 
 private:
     void read_slot(const hearing& heard, segment& out);
+    void weigh_inversion(const segment_model& model, segment_evidence& evidence) const;
     void weigh_rival(const hearing& heard, const segment& link_id);
     bool confirms(const segment& heard) const;
     void offer(const segment& heard, bool confirms);

@@ -76,6 +76,10 @@ bool command_publisher::count_slots(bool are_settled)
     for (const press& command : d_passed)
         if (!command.is_late)
             d_tally.note_read((command.time + slot_seconds() / 2) / seconds(1));
+    if (d_lamp != nullptr && d_lamp->may_be_echo) {
+        d_tally.pass_over(d_lock->position());
+        return false;
+    }
     return are_settled && d_lock != nullptr &&
            d_tally.settle(d_lock->position(), d_lock->clock().start()) > 0;
 }

@@ -153,11 +153,12 @@ bool lamp_follower::search(double to)
 
 // NOLINTBEGIN(*-optional-access): these are called only while there is a lock
 
-//! Whether it lies just where the lock has a header.
+//! Whether it lies just where the lock has a header, and is the same way up.
 bool lamp_follower::is_expected(const header_sighting& seen) const
 {
     const frame_position at = d_lock->position();
-    return std::abs(std::remainder(seen.start - at.frame_start, at.frame_length)) < period();
+    return seen.polarity * d_lock->swing() > 0 &&
+           std::abs(std::remainder(seen.start - at.frame_start, at.frame_length)) < period();
 }
 
 bool lamp_follower::would_replace_lock(const header_sighting& seen) const

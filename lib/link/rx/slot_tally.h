@@ -69,6 +69,13 @@ public:
         return lost;
     }
 
+    //! The slots up to here are no lamp's own, and do not count.
+    void pass_over(const frame_position& reached)
+    {
+        d_settled = reached;
+        d_read = 0;
+    }
+
 private:
     std::optional<frame_position> d_settled;
     double d_settled_until = -INFINITY;

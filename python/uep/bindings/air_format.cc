@@ -4,9 +4,8 @@
 #include "code/layout.h"
 #include "core/bits.h"
 #include "link/format1/copy_rule.h"
+#include "link/format1/lookalikes.h"
 #include "link/link_sender.h"
-#include "link/lookalikes.h"
-#include "link/rx/slot_tally.h"
 
 #include <gnuradio/uep/transmitter.h>
 
@@ -16,7 +15,6 @@ void bind_air_format(py::module_& module)
 {
     module.attr("LONGEST_FRAME") = format1::longest_frame;
     module.attr("HEADER_LENGTH") = format1::header_length;
-    module.attr("LONGEST_OUTAGE") = slot_tally::longest_outage;
     module.def("least_departure", &format1::gaussian_departure, "false_budget"_a, "commands"_a,
                "The standard deviations from idle that the budget asks of a command.");
     module.def("least_summed_lead", &format1::summed_lead, "false_budget"_a, "tests"_a,
@@ -56,7 +54,7 @@ void bind_air_format(py::module_& module)
         [](const codebook::sptr& code, const std::vector<int32_t>& ids, double nats,
            double plain_nats) {
             const air_format format = interruptibly([&] { return air_format(code); });
-            const lookalike_finder finder(format);
+            const format1::lookalike_finder finder(format);
             const int radius = std::max(finder.radius(nats), 0);
             const auto distances = interruptibly([&] {
                 std::vector<int> found;
@@ -69,15 +67,15 @@ void bind_air_format(py::module_& module)
                 }
                 return found;
             });
-            return py::dict("impassable"_a = shadows_of_idle(format), "distances"_a = distances,
-                            "radius"_a = radius,
+            return py::dict("impassable"_a = format1::shadows_of_idle(format),
+                            "distances"_a = distances, "radius"_a = radius,
                             "plain"_a = std::max(finder.radius(plain_nats),
                                                  finder.radius(nats - 1) < 0 ? -1 : 0));
         },
         "code"_a, "ids"_a, "nats"_a, "plain_nats"_a,
         "The shadows of idle, each id's distance to its nearest lookalike, and the radii so many "
         "nats beyond chance.");
-    module.def("describe_impassable", &describe_shadows, "code"_a, "ids"_a,
+    module.def("describe_impassable", &format1::describe_shadows, "code"_a, "ids"_a,
                "Names them, with the remedy.");
 }
 

@@ -17,7 +17,7 @@ from ..files.encoding import codec_of
 from ..files.loading import load, path_of
 from ..files.table import as_lines, open_table
 from ..files.text import check_not_input, read_bytes, read_stream, reading
-from ..link.commands import bounded_lines, check_ended, live_commands, parse_commands
+from ..link.commands import bounded_lines, live_commands, parse_commands
 from ..link.devices import is_device
 from ..link.sending import Sender
 from ..recordings import files_written, format_written
@@ -42,15 +42,10 @@ def _live_commands(code: Codebook, source: Path | None, encoding: str | None) ->
         yield from live_commands(code, bounded_lines(lines))
 
 
-def _listed_commands(
-    code: Codebook, source: Path | None, encoding: str | None, is_piped: bool
-) -> list[int]:
+def _listed_commands(code: Codebook, source: Path | None, encoding: str | None) -> list[int]:
     with reading(name := source or "stdin"):
         data = read_bytes(source) if source else read_stream(sys.stdin.buffer)
-        table = open_table(data, name, encoding)
-        if is_piped and isinstance(table, str):
-            check_ended(table)
-        return parse_commands(code, as_lines(table))
+        return parse_commands(code, as_lines(open_table(data, name, encoding)))
 
 
 @click.command()
@@ -98,9 +93,8 @@ def tx(
         warn_ignored("--subcarrier", "0 Hz is no subcarrier")
     sender = Sender(load(code, encoding), tuning=tuning, **options)
     with reading(source or "stdin"):
-        is_piped = not stat.S_ISREG(os.stat(source or STDIN).st_mode)
-    live = is_piped and is_device(target)
-    ids = [] if live else _listed_commands(sender.code, source, encoding, is_piped)
+        live = is_device(target) and not stat.S_ISREG(os.stat(source or STDIN).st_mode)
+    ids = [] if live else _listed_commands(sender.code, source, encoding)
     if is_device(target):
         with own_stdout(target):
             sender.to_device(_live_commands(sender.code, source, encoding) if live else ids, target)

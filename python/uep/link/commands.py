@@ -60,22 +60,12 @@ def check_script(code: object, script: object) -> None:
             code.id_of(name)
 
 
-def check_ended(piped: str) -> None:
-    """A pipe's writer can die in mid-line, and "speed 5" is a part of "speed 50"."""
-    if rest := trimmed(piped.rpartition("\n")[2].rpartition("\r")[2]):
-        raise InputError(
-            f"the input ends within the line {brief(rest)}, which may be just a part of a command; "
-            "end each line"
-        )
-
-
 def bounded_lines(file: TextIO) -> Iterator[str]:
-    """A pipe's lines. An endless one is cut short, and marked so that it spells no command."""
+    """An endless line is cut short, and marked so that it spells no command."""
     while line := file.readline(_LONGEST_LIVE_LINE):
         rest = line
         while len(rest) == _LONGEST_LIVE_LINE and not rest.endswith("\n"):
             rest = file.readline(_LONGEST_LIVE_LINE)
-        check_ended(rest)
         yield line if rest is line else f"{line}…"
 
 

@@ -49,6 +49,12 @@ struct segment_evidence {
         return match - choice < ample &&
                (fit.disturbed || !(no_signal.lead > least_lead(no_signal.separation)));
     }
+    //! Something else has been found to explain the segment.
+    void spoil()
+    {
+        fit.disturbed = true;
+        match = 0;
+    }
     //! Likely enough to be right for the trackers to learn from it.
     bool is_trusted() const { return !is_broken() && match > 0; }
 };

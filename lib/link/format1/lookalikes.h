@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "air_format.h"
+#include "link/air_format.h"
 
-namespace gr::uep {
+namespace gr::uep::format1 {
 
 /*!
  * What a word may be confused with on the link, besides the other words.
@@ -44,4 +44,4 @@ std::vector<int32_t> shadows_of_idle(const air_format& format);
 //! Names those commands, and says what to do.
 std::string describe_shadows(const codebook& code, const std::vector<int32_t>& ids);
 
-} // namespace gr::uep
+} // namespace gr::uep::format1

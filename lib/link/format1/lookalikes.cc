@@ -5,7 +5,7 @@
 
 #include <cmath>
 
-namespace gr::uep {
+namespace gr::uep::format1 {
 namespace {
 
 //! One place toward the start, with `last` coming in at the end.
@@ -189,4 +189,4 @@ std::string describe_shadows(const codebook& code, const std::vector<int32_t>& i
            "leave it unused, or design the code with a 'weight' near half its length";
 }
 
-} // namespace gr::uep
+} // namespace gr::uep::format1
