@@ -4,8 +4,8 @@
 #include "core/bits.h"
 #include "core/require.h"
 #include "filler.h"
-#include "format1/copy_rule.h"
-#include "format1/plain_slots.h"
+#include "link/format1/copy_rule.h"
+#include "link/format1/plain_slots.h"
 
 namespace gr::uep {
 

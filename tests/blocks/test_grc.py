@@ -369,7 +369,7 @@ def test_zmq_example(example):
 
 def test_sound_examples(example, alsa_files):
     assert program(sys.executable, example("tx_audio"), status=None).returncode != 0
-    cli("tx --code v2x45 --samp-rate 48000 --symbol-rate 6000 --to audio:lamp", stdin=b"stop\n")
+    cli("tx --code v2x45 --samp-rate 48000 --symbol-rate 6000 --to audio:lamp", stdin=b"stop")
     with subprocess.Popen(
         [sys.executable, "-u", example("rx_audio"), "--device=photodiode"], **PIPES
     ) as rx:

@@ -5,7 +5,6 @@ import io
 import time
 from contextlib import contextmanager
 from itertools import pairwise
-from pathlib import Path
 
 import pmt
 import pytest
@@ -14,7 +13,7 @@ from gnuradio.uep.link.commands import bounded_lines, live_commands
 from hypothesis import given
 from hypothesis import strategies as st
 from sent import PORT, outcome, pdu, transmitted
-from support import cli_here, random_code, refusal, tags_of, valued_code, wait_for
+from support import random_code, tags_of, valued_code, wait_for
 
 CODE = valued_code()
 # One level, so that the order holds. Parts of its lines are commands too.
@@ -156,22 +155,3 @@ def test_no_part_of_an_endless_piped_line_is_sent(blanks):
     lines = bounded_lines(io.StringIO(f"go{' ' * blanks}brake\n1\n"))
     with pytest.warns(UserWarning, match="line 1: unknown"):
         assert list(live_commands(CODE, lines)) == [1]
-
-
-def test_a_pipe_that_ends_in_mid_line_sends_the_lines_before():
-    ids = live_commands(CODE, bounded_lines(io.StringIO("go\nspeed_limit 5")))
-    assert next(ids) == CODE.id_of("go")
-    with pytest.raises(uep.InputError, match="ends within the line 'speed_limit 5'"):
-        next(ids)
-
-
-@pytest.mark.parametrize("text", ["go\r", "go\r\n", "go\n "])
-def test_a_pipe_may_end_after_any_line_end(text):
-    assert list(live_commands(CODE, bounded_lines(io.StringIO(text)))) == [CODE.id_of("go")]
-
-
-def test_a_files_last_line_needs_no_line_end_but_a_pipes_does():
-    tx = "tx --code v2x45 --samp-rate 12k --symbol-rate 6k --to a.f32"
-    assert "ends within the line '13'" in refusal(tx, stdin=b"stop\n13")
-    Path("list.txt").write_text("stop\n13")
-    cli_here(f"{tx} --input list.txt")

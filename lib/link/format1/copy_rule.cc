@@ -69,7 +69,7 @@ bool copy_rule::keeps_lock_despite(const header_sighting& seen) const
 //! The lock more likely lost a part of that header to a blocked beam than its alignment.
 void copy_rule::hand_over_at(const header_sighting& seen)
 {
-    if (!d_interferers.waits())
+    if (!d_interferers.waits() && !d_interferers.is_unsettled())
         confirm(seen.start);
 }
 
@@ -176,7 +176,7 @@ std::optional<double> copy_rule::confirmed_until(const segment& heard, bool conf
     if (is_slot)
         add_up(heard);
     else if (heard.kind == segment_kind::link_id &&
-             d_interferers.refuses_after(d_slots.likeliest()))
+             d_interferers.holds(d_slots.likeliest(), d_slot_light, interferer_guard::side::after))
         d_slots.forget(); // or they would give the command again beside a later header
     if (confirms || heard.kind == segment_kind::sync_word)
         return word_rule::confirmed_until(heard, confirms);

@@ -5,9 +5,14 @@ namespace gr::uep::format1 {
 namespace {
 
 // A header holds a pattern if it has this share of it, and so many deviations of the noise. A false
-// command needs a share of about a half, and a shadow on the header seldom gives half of that.
-constexpr double least_share = 0.25;
+// command needs a share of about a half, and a shadow on the header seldom gives so much.
+constexpr double least_share = 1.0 / 3;
 constexpr double pattern_deviations = 4; // a true command is refused once in 5,000 at worst
+// And so many of all else that is there, since a header may be spoilt by light that does not
+// repeat.
+constexpr double scatter_deviations = 4;
+// Unless the canceller has changed within so many headers. What it leaves then may have any form.
+constexpr int unsettled_headers = 8;
 constexpr double most_rest = 1.5;        // of the gain, in one symbol; a click counts no more
 constexpr double noise_deviations = 3.5; // of a slot's variance; a true one waits once in 500
 
@@ -27,13 +32,22 @@ void interferer_guard::note_header(const channel_estimate& channel,
     model.unexplained(x, fit, &d_rest[first]);
     if (first + model.count() == header_length) {
         d_noise = channel.noise();
-        d_waits = false;
+        // A lock's first header comes whole. It may lie before the light that the canceller has
+        // learnt.
+        d_waits = first == 0 && is_unsettled();
+        d_unsettled_headers = std::max(d_unsettled_headers - 1, 0);
     }
+}
+
+void interferer_guard::note_new_interferers()
+{
+    d_waits = true;
+    d_unsettled_headers = unsettled_headers;
 }
 
 //! The part that lies next to the slots is tried alone too, as the light may have changed in
 //! between.
-bool interferer_guard::holds(int32_t id, side header) const
+bool interferer_guard::holds(int32_t id, const light& read_in, side header) const
 {
     if (id == d_format->idle())
         return false;
@@ -41,23 +55,30 @@ bool interferer_guard::holds(int32_t id, side header) const
     symbol_values x; // NOLINT(*-member-init)
     d_format->map().write(d_format->slot_code()->word_of(id), x.data());
     const double mean = std::reduce(x.begin(), x.begin() + n) / n;
-    const double most = most_rest * d_gain;
+    const double most = most_rest * read_in.gain;
     struct pattern {
         double along = 0;
         double length = 0;
     };
     pattern less_idle;
     pattern less_mean;
+    double squares = 0;
+    int away = 0;
     const auto is_there = [&](const pattern& each) {
-        return each.along > least_share * d_gain * each.length &&
-               each.along > pattern_deviations * std::sqrt(d_slot_noise * each.length);
+        const double scatter =
+            std::max(squares - each.along * each.along / (each.length + tiny), 0.0) / away;
+        const bool stands_out = each.along > scatter_deviations * std::sqrt(scatter * each.length);
+        return (stands_out || is_unsettled()) &&
+               each.along > least_share * read_in.gain * each.length &&
+               each.along > pattern_deviations * std::sqrt(read_in.noise * each.length);
     };
     // Outward from the slots, as if the words ran on through the header.
     const bool is_after = header == side::after;
-    for (int away = 0, turn = 0; away < header_length; turn = turn + 1 == n ? 0 : turn + 1) {
+    for (int turn = 0; away < header_length; turn = turn + 1 == n ? 0 : turn + 1) {
         const int at = is_after ? turn : n - 1 - turn;
         const double rest =
             std::clamp(d_rest[is_after ? away : header_length - 1 - away], -most, most);
+        squares += rest * rest;
         less_idle.along += (x[at] - d_idle[at]) * rest;
         less_idle.length += (x[at] - d_idle[at]) * (x[at] - d_idle[at]);
         less_mean.along += (x[at] - mean) * rest;
@@ -68,15 +89,10 @@ bool interferer_guard::holds(int32_t id, side header) const
     return false;
 }
 
-bool interferer_guard::admits(int32_t id, const segment_fit& fit, double noise)
+void interferer_guard::note_command(const segment_fit& fit)
 {
-    const int n = d_format->shape().slot;
-    d_gain = fit.gain;
-    d_slot_noise =
-        std::min(noise, 2 * fit.noise); // the tracker may have just learnt a spoilt header
-    d_waits =
-        d_waits || fit.changed || fit.noise > (1 + noise_deviations * std::sqrt(2.0 / n)) * d_noise;
-    return !holds(id, side::before);
+    const double deviation = std::sqrt(2.0 / d_format->shape().slot);
+    d_waits = d_waits || fit.changed || fit.noise > (1 + noise_deviations * deviation) * d_noise;
 }
 
 } // namespace gr::uep::format1

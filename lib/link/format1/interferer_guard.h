@@ -29,25 +29,35 @@ public:
                      const segment_fit& fit,
                      int first);
 
-    //! Whether the header before a slot, which has this fit and this tracked noise, lets it give
-    //! this command.
-    bool admits(int32_t id, const segment_fit& fit, double noise);
-    //! Whether the last header refuses a command that was admitted before it.
-    bool refuses_after(int32_t id) const { return holds(id, side::after); }
+    //! The light in which a word was read.
+    struct light {
+        double gain = 0;
+        double noise = 0;
 
-    void wait_for_header() { d_waits = true; }
+        //! The noise is the tracker's, unless that has just been raised by a spoilt header.
+        static light of(const channel_estimate& channel, const segment_fit& fit)
+        {
+            return { fit.gain, std::min(channel.noise(), 2 * fit.noise) };
+        }
+    };
+    enum class side : uint8_t { before, after }; //!< of the slots
+    //! Whether the last header, which lies on that side, holds a pattern that could make this word.
+    bool holds(int32_t id, const light& read_in, side header) const;
+
+    //! A slot with this fit gives a command.
+    void note_command(const segment_fit& fit);
+    void note_new_interferers();
+    //! Whether the canceller has changed of late, so that a lock may have learnt its mistakes.
+    bool is_unsettled() const { return d_unsettled_headers > 0; }
+    //! Whether commands wait for the next header.
     bool waits() const { return d_waits; }
 
 private:
-    enum class side : uint8_t { before, after }; //!< of the slots
-    bool holds(int32_t id, side header) const;
-
     const air_format* d_format;
     symbol_values d_idle{};
     std::array<double, header_length> d_rest{}; //!< what the last header's symbols leave
     double d_noise = 0;                         //!< as it was tracked then
-    double d_gain = 0;                          //!< of the last command
-    double d_slot_noise = 0;                    //!< as it was tracked there
+    int d_unsettled_headers = 0;
     bool d_waits = false;
 };
 

@@ -54,13 +54,14 @@ double publishing_rule::least_departure(double dof) const
     return std::copysign(std::sqrt(dof * std::expm1(z * z / (dof - 0.5))), z);
 }
 
-bool publishing_rule::passes(const slot_decision& decision) const
+bool publishing_rule::is_sound(const segment_evidence& evidence,
+                               const slot_decision& decision) const
 {
     const double dof = decision.noise_dof;
     const double t = decision.shadow.departure;
     const double z = std::copysign(std::sqrt((dof - 0.5) * std::log1p(t * t / dof)), t);
     const double each = d_budget / d_tests;
-    return decision.lead >= d_min_confidence && decision.departure >= least_departure(dof) &&
+    return is_sure(evidence, decision) && decision.departure >= least_departure(dof) &&
            gaussian_tail(z) <= std::min(decision.shadow.allowance * each, std::max(each, 5e-4));
 }
 
@@ -74,8 +75,8 @@ void publishing_rule::take(const heard& segment, std::vector<press>& published)
     }
     const bool unchecked = d_min_confidence == accept_all;
     if (segment.command != nullptr) {
-        if (unchecked || (!broken && !segment.is_refused && (segment.confirms || !must_be_clear) &&
-                          passes(*segment.decision))) {
+        if (unchecked || (!segment.is_refused && (segment.confirms || !must_be_clear) &&
+                          is_sound(segment.evidence, *segment.decision))) {
             d_waiting.push_back(*segment.command);
             d_last_waits = true;
         } else {

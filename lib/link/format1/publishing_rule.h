@@ -70,6 +70,9 @@ public:
         return !evidence.is_broken() && decision.lead >= d_min_confidence;
     }
 
+    //! Whether a command passes the tests of its own slot.
+    bool is_sound(const segment_evidence& evidence, const slot_decision& decision) const;
+
     //! Each segment comes here in turn. `command` is null unless its word would be a new command.
     struct heard {
         const segment_evidence& evidence;
@@ -93,8 +96,6 @@ public:
     void finish(bool in_doubt, std::vector<press>& published);
 
 private:
-    bool passes(const slot_decision& decision) const;
-
     int32_t d_tests;
     float d_min_confidence = default_link_confidence;
     double d_budget = default_false_budget;

@@ -14,6 +14,11 @@ constexpr double coupled_darkness = 0.25;
 // Nats by which a segment is likelier with a stretch of it dimmed.
 constexpr double sign_of_shadow = 14; // in weak light, noise gives it to one in 100,000
 constexpr double plain_shadow = 18;   // and this next to never
+// Of the noise, by which a symbol may lie under darkness. What lies lower is a spike, not a shadow.
+constexpr double darkness_deviations = 2;
+// Of the gain. The word that best fits darkness has less, and one that was spoilt otherwise has
+// more.
+constexpr double dark_gain = 0.7;
 // Slots that the beam counts as having been open before the first lock: 5 minutes at 6 kBd. It is
 // spent once, so it adds nothing in the long run.
 constexpr double first_open_slots = 3e4;
@@ -110,19 +115,26 @@ void shadow_guard::watch(const channel_estimate& channel,
     // By what was foretold, since a fit would take a shadow for a change of the baseline.
     symbol_values errors;
     model.foretold_errors(x, errors.data());
+    const double darkest = -1 - darkness_deviations * std::sqrt(channel.noise()) / channel.gain();
     double most = 0;
     for (const double lost : { 1.0, 0.5 })
         most = std::max(most, best_stretch(model.count(), [&](int i) {
-                                  return -x[i] * lost * (errors[i] + lost / 2);
+                                  return -x[i] * lost * (std::max(errors[i], darkest) + lost / 2);
                               }).gain);
-    const double nats = most * channel.gain() * channel.gain() / channel.noise();
+    // A burst of noise must not pass for one.
+    const double noise = std::max(channel.noise(), evidence.fit.noise);
+    const double nats = most * channel.gain() * channel.gain() / noise;
+    const double gain = channel.gain();
+    const bool is_dark = evidence.is_broken() && evidence.fit.own_gain < dark_gain * gain &&
+                         evidence.fit.noise < channel.noise() + gain * gain / 4;
     d_trouble *= kept_trouble;
-    if (nats > plain_shadow || evidence.fit.changed)
+    if (nats > plain_shadow)
         d_trouble += trouble_of_shadow;
-    else if (evidence.is_broken())
+    else if (is_dark)
         d_trouble += 1;
     // A quick baseline hides a shadow from that test, but the segment is still broken.
-    const bool is_hidden = evidence.is_broken() && evidence.fit.loop > 0;
+    const bool is_hidden =
+        is_dark && baseline_bank::loops[channel.baseline().likeliest()].alpha * model.count() > 1;
     const bool is_open = nats < sign_of_shadow && !is_hidden && !is_wary();
     d_open_slots = is_open ? d_open_slots + d_slots_a_segment : 0;
 }

@@ -60,6 +60,7 @@ void word_rule::read_slot(const hearing& heard, segment& out)
     d_shadows.watch(heard.lock.channel(), model, x, out.evidence);
     if (d_shadows.is_wary() && id != d_format.idle())
         weigh_inversion(model, out.evidence);
+    d_slot_light = interferer_guard::light::of(heard.lock.channel(), fit);
     out.id = id;
     d_word = { id, lead, 0, model.noise_dof(fit), {} };
     if (id != d_format.idle()) {
@@ -103,6 +104,7 @@ void word_rule::weigh_rival(const hearing& heard, const segment& link_id)
     const segment_evidence& own = link_id.evidence;
     const segment_evidence rival = is_ours ? own : word_detector::weigh(heard.model, x.data());
     d_rival_lead = rival.is_trusted() ? rival.fit.likelihood - own.fit.likelihood : 0;
+    d_shadows.watch(heard.lock.channel(), heard.model, x.data(), rival); // another id is no shadow
     note_link_id(heard.model, x.data(), rival.fit);
 }
 
@@ -113,7 +115,8 @@ segment_evidence word_rule::read(const hearing& heard, segment& out)
         read_slot(heard, out);
     } else {
         evidence = word_detector::weigh(heard.model, out.x.data());
-        d_shadows.watch(heard.lock.channel(), heard.model, out.x.data(), evidence);
+        if (out.kind == segment_kind::sync_word)
+            d_shadows.watch(heard.lock.channel(), heard.model, out.x.data(), evidence);
         d_interferers.note_header(heard.lock.channel(), heard.model, evidence.fit,
                                   out.kind == segment_kind::link_id ? sync_length : 0);
     }
@@ -187,7 +190,11 @@ const press* word_rule::last_press() const
 
 bool word_rule::is_unlike_interferer(int32_t id, const segment& slot)
 {
-    return d_interferers.admits(id, slot.evidence.fit, d_lock->channel().noise());
+    if (d_interferers.holds(id, d_slot_light, interferer_guard::side::before))
+        return false;
+    d_command_light = d_slot_light;
+    d_interferers.note_command(slot.evidence.fit);
+    return true;
 }
 
 //! Gives the segment to the publishing rule, with its command if that would be a new press.
@@ -199,9 +206,12 @@ void word_rule::offer(const segment& heard, bool confirms)
         is_slot && !is_idle && d_out.seconds(heard.start) > d_out.new_from(d_word.id, last_press());
     const press command =
         is_new ? d_out.press_of(d_word.id, heard.start, heard.slot, d_word.lead) : press{};
-    const bool is_refused = is_new && !is_unlike_interferer(d_word.id, heard);
+    const bool is_refused = is_new && d_rule.is_sound(heard.evidence, d_word) &&
+                            !is_unlike_interferer(d_word.id, heard);
     if (heard.kind == segment_kind::link_id)
-        d_rule.drop_waiting([&](int32_t id) { return d_interferers.refuses_after(id); });
+        d_rule.drop_waiting([&](int32_t id) {
+            return d_interferers.holds(id, d_command_light, interferer_guard::side::after);
+        });
     d_rule.take({ heard.evidence, confirms, is_slot ? &d_word : nullptr,
                   is_new ? &command : nullptr, is_sure(), must_be_clear(heard), is_refused },
                 d_out.passed());

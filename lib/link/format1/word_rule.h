@@ -42,7 +42,7 @@ public:
     verdict decide(const segment& heard) override;
     bool keeps_lock_despite(const header_sighting& /*seen*/) const override { return false; }
     void hand_over_at(const header_sighting& /*seen*/) override {}
-    void note_new_interferers() override { d_interferers.wait_for_header(); }
+    void note_new_interferers() override { d_interferers.note_new_interferers(); }
     void end() override { d_rule.drop_waiting(); }
     bool finish(bool is_in_doubt) override;
 
@@ -86,8 +86,9 @@ protected:
     interferer_guard d_interferers;
     identity_guard d_guard;
     publishing_rule d_rule;
-    slot_decision d_word{};    //!< in the last slot
-    segment_evidence d_sync{}; //!< of the last sync word
+    slot_decision d_word{};               //!< in the last slot
+    interferer_guard::light d_slot_light; //!< likewise
+    segment_evidence d_sync{};            //!< of the last sync word
 
 private:
     void read_slot(const hearing& heard, segment& out);
@@ -99,6 +100,7 @@ private:
     //! Whether a lamp with another codebook could use the same words; see identity_guard.
     bool d_guards_identity;
     symbol_values d_idle{};
+    interferer_guard::light d_command_light; //!< of the last one that passed
     double d_rival_lead = 0; //!< nats by which another link id was likelier than ours, or 0
 };
 

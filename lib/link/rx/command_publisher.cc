@@ -55,15 +55,20 @@ press command_publisher::press_of(int32_t id, double start, int slot, double lea
     return { { id, seconds(std::max(start, 0.0)),
                static_cast<float>(std::min(lead, most_confidence)), d_lock->snr_db(),
                d_format->code().fingerprint(), d_lamp->number, seconds(frame_start), slot,
-               seconds(start + span) },
-             false,
-             d_lamp->presses.unheard() };
+               seconds(start + span) } };
 }
 
 void command_publisher::note_segment(const segment& heard)
 {
-    if (!heard.is_trusted() || heard.evidence.fit.changed)
-        d_lamp->presses.note_unheard(seconds(heard.end() - heard.start));
+    constexpr double least_gain = 0.6; // of the lamp's; the word that best fits darkness has less
+    const segment_fit& fit = heard.evidence.fit;
+    const bool was_clear = std::exchange(d_last_was_clear, heard.evidence.is_clear());
+    if (heard.is_trusted() && !fit.changed && fit.own_gain > least_gain * d_lock->channel().gain())
+        return;
+    // In weak light a dark segment may pass for a word, so one alone does not end a gap.
+    const double segments = was_clear ? 0.5 : 1.5;
+    d_lamp->presses.note_gap(seconds(heard.start), seconds(heard.end()),
+                             segments * seconds(heard.end() - heard.start));
 }
 
 void command_publisher::note_header()

@@ -63,6 +63,7 @@ private:
     known_lamp* d_lamp = nullptr;
     slot_tally d_tally;
     std::vector<press> d_passed;
+    bool d_last_was_clear = false;
     double d_published_seconds = -INFINITY; //!< the end of the last command that went out
 };
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
 
 namespace gr::uep {
 
@@ -13,7 +14,6 @@ struct press : received_command {
     static constexpr double longest_pause = 0.25;
 
     bool is_late = false;              //!< it was found only after its slot
-    double unheard_before = 0;         //!< press_memory::unheard(), when press_end was worked out
     double pause_left = longest_pause; //!< by how much more its end may move
 };
 
@@ -21,10 +21,10 @@ struct press : received_command {
  * A lamp's last press, and how long its copies may go on. Times are in seconds.
  *
  * A sender's samples may pause, as in an underrun, and go on where they stopped. The rest of the
- * copies then come late. So time in which the lamp is not heard does not count toward a press.
+ * copies then come late. So a gap in which the lamp is not heard does not count toward a press.
  *
- * That time may as well be a blocked beam, and the next header tells: a pause moves the frames by
- * its own length. Of the unheard time, only the longest pause that fits the header is then kept.
+ * The gap may as well be a blocked beam, and the next header tells: a pause moves the frames by
+ * its own length. Of the gap, only the longest pause that fits the header is then kept.
  */
 class press_memory
 {
@@ -33,12 +33,11 @@ public:
     const press* last() const { return d_last ? &*d_last : nullptr; }
     //! The last presses of the lamps that this one may be, with its frames moved.
     const std::vector<press>& inherited() const { return d_inherited; }
-    double unheard() const { return d_unheard; }
 
     //! A slot that starts before this and holds its word is one of its copies.
     double copies_until(const press& each) const
     {
-        return each.press_end + std::min(d_unheard - each.unheard_before, each.pause_left);
+        return each.press_end + std::min(longest_gap_in(each), each.pause_left);
     }
 
     void add(const press& given)
@@ -58,7 +57,15 @@ public:
         });
     }
 
-    void note_unheard(double seconds) { d_unheard += seconds; }
+    //! It joins the last gap, if that ended no more than `bridge` before it.
+    void note_gap(double start, double end, double bridge)
+    {
+        if (d_gaps.empty() || start - d_gaps.back().end > bridge)
+            d_gaps.push_back({ start, end });
+        d_gaps.back().end = end;
+        if (d_gaps.size() > most_gaps)
+            d_gaps.pop_front();
+    }
 
     struct header_timing {
         double frame;         //!< the length of one
@@ -69,14 +76,14 @@ public:
     {
         const double slack = header.frame / 4; // the slots at a gap's ends may pass as heard
         for_each([&](press& each) {
-            const double gap = std::max(d_unheard - each.unheard_before, header.unchecked);
-            const double frames = std::floor((gap + slack - header.late) / header.frame);
+            const double most = std::max(longest_gap_in(each), header.unchecked);
+            const double frames = std::floor((most + slack - header.late) / header.frame);
             const double pause =
                 std::clamp(header.late + frames * header.frame, 0.0, each.pause_left);
             each.press_end += pause;
             each.pause_left -= pause;
-            each.unheard_before = d_unheard;
         });
+        d_gaps.clear();
     }
 
     void forget_inherited() { d_inherited.clear(); }
@@ -85,10 +92,25 @@ public:
     {
         other.note_header(header);
         if (other.d_last)
-            d_inherited.emplace_back(*other.d_last).unheard_before = d_unheard;
+            d_inherited.push_back(*other.d_last);
     }
 
 private:
+    static constexpr size_t most_gaps = 64; // in case no header ever comes
+    struct gap {
+        double start;
+        double end;
+    };
+
+    double longest_gap_in(const press& each) const
+    {
+        double longest = 0;
+        for (const auto& [start, end] : d_gaps)
+            if (start < each.press_end)
+                longest = std::max(longest, end - std::max(start, each.time));
+        return longest;
+    }
+
     template <class Change>
     void for_each(Change change)
     {
@@ -99,7 +121,7 @@ private:
 
     std::optional<press> d_last;
     std::vector<press> d_inherited;
-    double d_unheard = 0; //!< in all, since the lamp was found
+    std::deque<gap> d_gaps; //!< since the last header
 };
 
 } // namespace gr::uep

@@ -46,12 +46,6 @@ def test_piped_commands_go_by_importance_and_survive_a_typo():
     assert messages_in(cli(f"rx {link} --from a.cf32").stdout) == ["stop", "hello"]
 
 
-def test_a_pipe_that_ends_in_mid_line_is_an_error_once_the_rest_is_sent(capfd):
-    tx = f"tx {SOUND} --to soapy:driver=uep_loopback,file=a.cf32"
-    assert "ends within the line '13'" in cli(tx, stdin=b"stop\n13", status=1).stderr
-    assert on_air("a.cf32", SOUND, capfd) == ["stop"]
-
-
 def test_an_urgent_command_passes_all_that_was_piped_before_it(capfd):
     link = "--samp-rate 48k --symbol-rate 6k"
     with subprocess.Popen(
@@ -75,7 +69,7 @@ def test_uhd_through_stand_in_blocks():
     gr_uep = [sys.executable, ROOT / "tests/fake_uhd.py", shutil.which("gr_uep")]
     link = "--code v2x45 --samp-rate 1.03e6 --symbol-rate 125000 --gain 3 --antenna B"
     tx = f"tx {link} --to uhd:type=usrp2,file=air,misses=9".split()
-    warned = program(*gr_uep, *tx, stdin="\n".join([*NAMES, ""]).encode()).stderr
+    warned = program(*gr_uep, *tx, stdin="\n".join(NAMES).encode()).stderr
     assert "gain of 0 dB, not 3" in warned
     assert "runs at 1.0309" in warned
     assert "missed samples" in warned
@@ -121,7 +115,7 @@ def test_a_card_with_four_channels_and_one_rate_keeps_the_symbol_rate(capfd):
 
 
 def test_piped_commands_get_a_short_ring():
-    cli(f"tx {SOUND} --to audio:card", env=sound_card(), stdin=b"stop\n")
+    cli(f"tx {SOUND} --to audio:card", env=sound_card(), stdin=b"stop")
     assert logged()["ring"] == "2880"
 
 
@@ -155,7 +149,7 @@ def test_an_unplugged_card_is_an_error(line):
 )
 def test_a_failing_radio_ends_tx_with_the_cause(fault, options, cause):
     device = f"soapy:driver=uep_loopback,file=air,{fault}"
-    failed = cli(f"tx {SOUND} {options} --to {device}", stdin=b"stop\n", status=1, seconds=30)
+    failed = cli(f"tx {SOUND} {options} --to {device}", stdin=b"stop", status=1, seconds=30)
     assert re.search(cause, failed.stderr.splitlines()[-1])
     assert len(failed.stderr.splitlines()) < 8
     assert Path("air").exists() == fault.startswith("unplug")

@@ -25,6 +25,9 @@ constexpr double least_share_of_strongest = 1e-7; // the rounding errors of that
 constexpr double least_share_in_one_line = 1.0 / 30;
 // Times our own power. Our idle word holds at most 62% of it, as headers take the rest of the time.
 constexpr double surely_not_own = 3;
+// A segment. A lock's gain may follow a shadow down, and our lamp then comes back as bright as it
+// was.
+constexpr double own_peak_decay = 0.995;
 
 // Times the recent peak of a block's power. Noise alone, at 25% a block, next to never gives it.
 constexpr double jump_factor = 2.5;
@@ -111,13 +114,19 @@ void interference_canceller::clean(const sample_history& input,
         source.subtract(span);
 }
 
+void interference_canceller::note_own_power(double power)
+{
+    d_own_power = power;
+    d_own_peak = std::max(power, own_peak_decay * d_own_peak);
+}
+
 void interference_canceller::explain(const sample_history& input, const own_light& own)
 {
     const int64_t first = d_foreign.end();
     const auto stop =
         std::min(static_cast<int64_t>(own.start + own.count * own.period), input.end());
     if (own.trusted)
-        d_own_power = own.power;
+        note_own_power(own.power);
     else
         d_explained_since = std::max(stop, first);
     if (stop <= first)
@@ -141,7 +150,8 @@ void interference_canceller::explain(const sample_history& input,
     const auto count = static_cast<int64_t>(light.size());
     std::transform(input.at(first), input.at(first + count), light.begin(), d_foreign.append(count),
                    std::minus());
-    d_own_power = power > 0 ? power : d_own_power;
+    if (power > 0)
+        note_own_power(power);
     d_explained_since = d_foreign.end();
 }
 
@@ -316,7 +326,7 @@ std::vector<periodic_source> interference_canceller::fit(const sample_span& wind
     backfit(found, window, final_sweeps);
 
     const double rest = d_band.typical_power(window.samples, window.count);
-    const double least = brief ? surely_not_own * d_own_power : least_power(window, found);
+    const double least = brief ? surely_not_own * d_own_peak : least_power(window, found);
     for (size_t i = found.size(); i-- > 0;) {
         periodic_source& source = found[i];
         if (!(source.power() > least) ||

@@ -68,6 +68,7 @@ public:
     bool drop_phantoms(double header_start, double header_end);
 
 private:
+    void note_own_power(double power);
     int block_length() const;
     void track(int count);
     void watch_for_jump(const sample_span& residual);
@@ -92,6 +93,7 @@ private:
 
     int64_t d_explained_since = 0; //!< from this sample on, our own light is out of d_foreign
     double d_own_power = 0;
+    double d_own_peak = 0; //!< the most that it has been of late
     double d_recent_peak = 0;
     int64_t d_review_at;
     int d_review_length;
