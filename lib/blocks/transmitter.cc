@@ -3,7 +3,6 @@
 
 #include "command_intake.h"
 #include "core/require.h"
-#include "link/format1/lookalikes.h"
 #include "link/link_sender.h"
 
 #include <unistd.h>
@@ -37,11 +36,8 @@ public:
         const long page = sysconf(_SC_PAGESIZE) / static_cast<long>(sizeof(float));
         if (wanted < usual_buffer)
             set_max_output_buffer(std::max(static_cast<long>(wanted) / page, 1L) * page);
-        if (d_sender.format().filler_weakens())
-            d_logger->warn("this code has no message named 'idle', and the word chosen for empty "
-                           "slots lowers the radius of some commands");
-        if (const auto shadows = format1::shadows_of_idle(d_sender.format()); !shadows.empty())
-            d_logger->warn("{}", format1::describe_shadows(d_sender.format().code(), shadows));
+        for (const std::string& caution : d_sender.format().sending_cautions())
+            d_logger->warn("{}", caution);
         message_port_register_in(pmt::intern("commands"));
         set_msg_handler(pmt::intern("commands"), [this](const pmt::pmt_t& m) { d_intake.take(m); });
     }

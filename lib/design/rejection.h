@@ -8,7 +8,7 @@
 namespace gr::uep {
 
 /*!
- * What the link's two rules against noise ask of a word; link/rx/decide/publishing_rule.h has them.
+ * What the link's two rules against noise ask of a word; link/format1/publishing_rule.h has them.
  *
  * A lead of c nats over the runner-up is 2 sigma^2 c in squared distance. So a rival spoils a frame
  * as if it had that much more favour, and is taken for the command as if it had that much less.

@@ -25,6 +25,22 @@ std::unique_ptr<decision_rule> air_format::make_rule(command_publisher& out,
     return format1::make_rule(*this, out, is_only_codebook);
 }
 
+std::vector<std::string> air_format::sending_cautions() const
+{
+    std::vector<std::string> cautions;
+    if (filler_weakens())
+        cautions.emplace_back("this code has no message named 'idle', and the word chosen for "
+                              "empty slots lowers the radius of some commands");
+    if (const auto shadows = format1::shadows_of_idle(*this); !shadows.empty())
+        cautions.push_back(format1::describe_shadows(*d_code, shadows));
+    return cautions;
+}
+
+std::string air_format::receiving_caution(double false_budget) const
+{
+    return format1::describe_short_words(*this, false_budget);
+}
+
 bool air_format::filler_weakens() const
 {
     const codebook& code = *d_code;

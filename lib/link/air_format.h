@@ -31,6 +31,11 @@ public:
     //! A rule for one follower. This format and `out` must outlast it.
     std::unique_ptr<decision_rule> make_rule(command_publisher& out, bool is_only_codebook) const;
 
+    //! What a user should know before sending with this codebook, a sentence each.
+    std::vector<std::string> sending_cautions() const;
+    //! The same before receiving within this budget; empty if there is nothing.
+    std::string receiving_caution(double false_budget) const;
+
     const frame_shape& shape() const { return d_shape; }
     int slots() const { return d_shape.slots; }
     int frame_length() const { return d_shape.length(); }

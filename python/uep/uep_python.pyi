@@ -157,6 +157,7 @@ class Rejection:
         least_departure: float,
         from_idle: Sequence[Sequence[tuple[float, float]]],
         from_steady_light: float | None = None,
+        is_wary: bool = False,
     ) -> None: ...
 
 class PairSpectrum:

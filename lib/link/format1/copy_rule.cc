@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "copy_rule.h"
 
+#include "core/bits.h"
+
 namespace gr::uep::format1 {
 namespace {
 
@@ -169,6 +171,22 @@ void copy_rule::add_up(const segment& slot)
     }
 }
 
+//! After a shadow the polarity may have turned, so the inverted idle word vouches for nothing.
+std::optional<double> copy_rule::slots_clear_since() const
+{
+    const codebook& code = *d_format.slot_code();
+    const bool is_idle_inverted =
+        hamming(code.word_of(d_slots.likeliest()), code.word_of(d_format.idle()), code.limbs()) ==
+        code.length();
+    return is_idle_inverted && d_shadows.is_wary() ? std::nullopt : d_slots.clear_since();
+}
+
+std::optional<double> copy_rule::headers_aligned_since() const
+{
+    const header_sum::header* first = d_headers.aligned_since();
+    return first != nullptr ? std::optional(first->start) : std::nullopt;
+}
+
 //! Segments that confirm nothing alone may together, and then release the commands among them.
 std::optional<double> copy_rule::confirmed_until(const segment& heard, bool confirms)
 {
@@ -180,11 +198,7 @@ std::optional<double> copy_rule::confirmed_until(const segment& heard, bool conf
         d_slots.forget(); // or they would give the command again beside a later header
     if (confirms || heard.kind == segment_kind::sync_word)
         return word_rule::confirmed_until(heard, confirms);
-    std::optional<double> since;
-    if (is_slot && !(d_shadows.is_wary() && is_idle_inverted(d_slots.likeliest())))
-        since = d_slots.clear_since();
-    else if (const header_sum::header* first = d_headers.aligned_since(); first && !is_slot)
-        since = first->start;
+    const std::optional<double> since = is_slot ? slots_clear_since() : headers_aligned_since();
     if (!since)
         return {};
     const press* last = d_rule.last_waiting();

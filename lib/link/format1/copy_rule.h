@@ -30,7 +30,8 @@ int32_t tests_of(const air_format& format);
  * pick the ones that fit well would be to learn the noise.
  *
  * A blocked beam. Copies are made for one, so the lock is more patient, and a spoilt header does
- * not end it.
+ * not end it. It may also follow the light down to what an interferer leaves once the lamp has
+ * gone, so a sum counts only near the gain at which headers last showed the lamp.
  */
 class copy_rule final : public word_rule
 {
@@ -53,6 +54,8 @@ private:
     std::optional<double> confirmed_until(const segment& heard, bool confirms) override;
     double patience(double usual) const override;
 
+    std::optional<double> slots_clear_since() const;
+    std::optional<double> headers_aligned_since() const;
     void add_up(const segment& slot);
 
     copy_sum d_slots;

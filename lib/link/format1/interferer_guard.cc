@@ -7,10 +7,10 @@ namespace {
 // A header holds a pattern if it has this share of it, and so many deviations of the noise. A false
 // command needs a share of about a half, and a shadow on the header seldom gives so much.
 constexpr double least_share = 1.0 / 3;
-constexpr double pattern_deviations = 4; // a true command is refused once in 5,000 at worst
+constexpr double pattern_deviations = 4;
 // And so many of all else that is there, since a header may be spoilt by light that does not
 // repeat.
-constexpr double scatter_deviations = 4;
+constexpr double scatter_deviations = 5; // noise costs a true command once in a million
 // Unless the canceller has changed within so many headers. What it leaves then may have any form.
 constexpr int unsettled_headers = 8;
 constexpr double most_rest = 1.5;        // of the gain, in one symbol; a click counts no more

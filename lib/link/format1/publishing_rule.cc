@@ -6,21 +6,40 @@
 
 #include <gnuradio/uep/codebook.h>
 
+#include <sstream>
 #include <utility>
 
 namespace gr::uep::format1 {
 
-double gaussian_departure(double false_budget, int32_t commands)
+namespace {
+
+//! However much has been saved, a shadow passes for a given word at most this often.
+constexpr double most_shadow_chance = 5e-4;
+
+//! The chance that a shadow may have, where idle may have `each`.
+double shadow_chance(double each, double allowance)
 {
-    const double each =
-        require_range("the false-command budget", false_budget, 1e-30, 1) / std::max(commands, 1);
-    // In deviations. They bracket every budget that is allowed, for any number of commands.
+    return std::min(allowance * each, std::max(each, most_shadow_chance));
+}
+
+//! The deviations that a Gaussian passes with this chance.
+double deviations_for(double chance)
+{
+    // They bracket every budget that is allowed, for any number of commands.
     double low = -10;
     double high = 15;
     constexpr double precision = 1e-6;
     while (high - low > precision)
-        (gaussian_tail((low + high) / 2) > each ? low : high) = (low + high) / 2;
+        (gaussian_tail((low + high) / 2) > chance ? low : high) = (low + high) / 2;
     return high;
+}
+
+} // namespace
+
+double gaussian_departure(double false_budget, int32_t commands)
+{
+    return deviations_for(require_range("the false-command budget", false_budget, 1e-30, 1) /
+                          std::max(commands, 1));
 }
 
 double summed_lead(double false_budget, int32_t tests, double min_confidence)
@@ -28,12 +47,36 @@ double summed_lead(double false_budget, int32_t tests, double min_confidence)
     return std::max(std::log(std::max(tests, 1) / false_budget), min_confidence);
 }
 
-double beam_guard_loss(double separation)
+double beam_guard_loss(double separation, double least_departure, bool is_wary)
 {
-    // If the word was sent, its lead is Gaussian with mean s^2 / 2 and deviation s.
+    // A word's lead over steady light is Gaussian with mean s^2 / 2 and deviation s. A broken slot
+    // may take a doubtful word on each side with it.
     constexpr int slots_lost = 3;
-    return slots_lost *
-           gaussian_tail(separation / 2 - segment_evidence::least_lead(separation) / separation);
+    const double broken =
+        slots_lost *
+        gaussian_tail(separation / 2 - segment_evidence::least_lead(separation) / separation);
+    // The mean of the least departure from a shadow, over the separation, as counted for the
+    // presets.
+    const double nearest_shadow = is_wary ? 0.82 : 1.09;
+    const double allowance = is_wary ? 1 : shadow_guard::first_savings;
+    const double least = deviations_for(shadow_chance(gaussian_tail(least_departure), allowance));
+    return broken + gaussian_tail(nearest_shadow * separation - least);
+}
+
+//! Random bits are one of M given words of n bits with a chance of M / 2^n, however strong they
+//! are.
+std::string describe_short_words(const air_format& format, double false_budget)
+{
+    const int length = format.code().length();
+    const double bits = std::ceil(std::log2(format.commands() / false_budget));
+    if (!(length < bits))
+        return {};
+    std::ostringstream text;
+    text << "words of " << length << " bits are too short to keep the false-command budget of "
+         << false_budget << " against other light, such as a flash, that happens to look like one; "
+         << "it holds against noise and shadows, and for the rest " << format.commands()
+         << " commands need words of " << bits << " bits";
+    return text.str();
 }
 
 void publishing_rule::set_min_confidence(float nats)
@@ -60,9 +103,8 @@ bool publishing_rule::is_sound(const segment_evidence& evidence,
     const double dof = decision.noise_dof;
     const double t = decision.shadow.departure;
     const double z = std::copysign(std::sqrt((dof - 0.5) * std::log1p(t * t / dof)), t);
-    const double each = d_budget / d_tests;
     return is_sure(evidence, decision) && decision.departure >= least_departure(dof) &&
-           gaussian_tail(z) <= std::min(decision.shadow.allowance * each, std::max(each, 5e-4));
+           gaussian_tail(z) <= shadow_chance(d_budget / d_tests, decision.shadow.allowance);
 }
 
 void publishing_rule::take(const heard& segment, std::vector<press>& published)
@@ -85,7 +127,7 @@ void publishing_rule::take(const heard& segment, std::vector<press>& published)
     } else if (segment.decision != nullptr && broken && !unchecked) {
         ++d_rejected;
     }
-    if ((segment.confirms && segment.is_from_our_lamp) || unchecked)
+    if ((segment.confirms && segment.may_go_out) || unchecked)
         confirm(published);
 }
 

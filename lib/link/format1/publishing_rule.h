@@ -25,11 +25,14 @@ double summed_lead(double false_budget, int32_t tests, double min_confidence);
 double gaussian_departure(double false_budget, int32_t commands);
 
 /*!
- * The most of all commands that noise costs by passing for a blocked beam, if words lie
- * `separation` deviations from steady light. A broken slot may take a doubtful word on each side
- * with it.
+ * About how many of all commands the guards against a blocked beam cost, if words lie `separation`
+ * deviations from steady light, and must depart from idle by `least_departure`. With `is_wary`,
+ * it is of the slots that are lit while shadows come and go.
  */
-double beam_guard_loss(double separation);
+double beam_guard_loss(double separation, double least_departure, bool is_wary);
+
+//! Says so if the words are too short for this budget; empty if they are not.
+std::string describe_short_words(const air_format& format, double false_budget);
 
 /*!
  * Which decoded words become commands, and when.
@@ -79,7 +82,7 @@ public:
         bool confirms;
         const slot_decision* decision;
         const press* command;
-        bool is_from_our_lamp = true; //!< surely; see identity_guard
+        bool may_go_out = true; //!< no other guard waits for a header
         bool must_be_clear = false;
         bool is_refused = false; //!< by another guard
     };

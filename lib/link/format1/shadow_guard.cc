@@ -19,12 +19,11 @@ constexpr double darkness_deviations = 2;
 // Of the gain. The word that best fits darkness has less, and one that was spoilt otherwise has
 // more.
 constexpr double dark_gain = 0.7;
-// Slots that the beam counts as having been open before the first lock: 5 minutes at 6 kBd. It is
-// spent once, so it adds nothing in the long run.
-constexpr double first_open_slots = 3e4;
+// Of an open slot's budget. Noise alone spends up to 0.6 of it.
+constexpr double saved_share = 1.0 / 3;
 
 constexpr double kept_trouble = 0.97; // a segment; trouble is forgotten in about three frames
-constexpr double wary_trouble = 1.2;  // more than the one broken segment that noise may give
+constexpr double wary_trouble = 1.2;  // more than the one dark segment that noise may give
 constexpr double trouble_of_shadow = 2;
 
 // The least departure is found along the tangent at this many deviations, where the bar lies.
@@ -102,7 +101,7 @@ struct nearest_shadow {
 } // namespace
 
 shadow_guard::shadow_guard(const air_format& format)
-    : d_slots_a_segment(format.slots() / (format.slots() + 2.0)), d_open_slots(first_open_slots)
+    : d_saved_a_segment(saved_share * format.slots() / (format.slots() + 2.0))
 {
     format.map().write(format.slot_code()->word_of(format.idle()), d_idle.data());
 }
@@ -136,7 +135,7 @@ void shadow_guard::watch(const channel_estimate& channel,
     const bool is_hidden =
         is_dark && baseline_bank::loops[channel.baseline().likeliest()].alpha * model.count() > 1;
     const bool is_open = nats < sign_of_shadow && !is_hidden && !is_wary();
-    d_open_slots = is_open ? d_open_slots + d_slots_a_segment : 0;
+    d_savings = is_open ? d_savings + d_saved_a_segment : 0;
 }
 
 bool shadow_guard::is_wary() const { return d_trouble > wary_trouble; }
@@ -230,7 +229,7 @@ shadow_test shadow_guard::weigh(const segment_model& model,
 {
     const ratio_test test =
         is_wary() ? warily(model, x, fit, soft) : in_open_beam(model, x, fit, soft);
-    return { test.departure(), test.lead, std::max(saved_share * d_open_slots, 1.0) };
+    return { test.departure(), test.lead, std::max(d_savings, 1.0) };
 }
 
 } // namespace gr::uep::format1

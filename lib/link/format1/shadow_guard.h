@@ -33,8 +33,9 @@ struct shadow_test {
 class shadow_guard
 {
 public:
-    //! The share of an open slot's budget that is saved. Noise alone spends up to 0.6 of it.
-    static constexpr double saved_share = 1.0 / 3;
+    //! Slots' worth of the budget that count as saved before the first lock, as after 5 minutes at
+    //! 6 kBd. They are spent once, so they add nothing in the long run.
+    static constexpr double first_savings = 1e4;
 
     explicit shadow_guard(const air_format& format);
 
@@ -62,9 +63,9 @@ private:
                       const segment_model::soft_symbols& soft) const;
 
     symbol_values d_idle{};
-    double d_slots_a_segment; //!< under 1, since two in each frame are the header's
-    double d_open_slots;      //!< since the last sign of a shadow
-    double d_trouble = 0;     //!< the recent broken segments, each counting less as it ages
+    double d_saved_a_segment;
+    double d_savings = first_savings; //!< since the last sign of a shadow
+    double d_trouble = 0;             //!< the recent dark segments, each counting less as it ages
 };
 
 } // namespace gr::uep::format1

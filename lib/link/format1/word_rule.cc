@@ -33,6 +33,7 @@ void word_rule::begin(const frame_lock& lock, const known_lamp& lamp)
     using wait = identity_guard::wait;
     d_lock = &lock;
     d_lamp = &lamp;
+    d_first_slot = lock.clock().start();
     d_guard = identity_guard(d_guards_identity ? wait::for_header : wait::never);
     const segment_model header(lock.channel(), lock.heard(), header_length);
     d_interferers.note_header(lock.channel(), header, header.fit(lock.header().data()), 0);
@@ -83,12 +84,6 @@ void word_rule::weigh_inversion(const segment_model& model, segment_evidence& ev
     evidence.lead_over_slip = std::min(evidence.lead_over_slip, lead);
     if (lead < -plainly_inverted)
         evidence.spoil();
-}
-
-bool word_rule::is_idle_inverted(int32_t id) const
-{
-    const codebook& code = *d_format.slot_code();
-    return hamming(code.word_of(id), code.word_of(d_format.idle()), code.limbs()) == code.length();
 }
 
 void word_rule::weigh_rival(const hearing& heard, const segment& link_id)
@@ -190,7 +185,9 @@ const press* word_rule::last_press() const
 
 bool word_rule::is_unlike_interferer(int32_t id, const segment& slot)
 {
-    if (d_interferers.holds(id, d_slot_light, interferer_guard::side::before))
+    using side = interferer_guard::side;
+    const bool is_looking_back = slot.start < d_first_slot - slot.period;
+    if (d_interferers.holds(id, d_slot_light, is_looking_back ? side::after : side::before))
         return false;
     d_command_light = d_slot_light;
     d_interferers.note_command(slot.evidence.fit);

@@ -14,11 +14,14 @@ namespace gr::uep::format1 {
  *
  * The format sends words as they are, so other things can pass for one, and each kind has a guard:
  *
- * | what could pass for a command | guard |
- * | ----------------------------- | ----- |
- * | noise, or a shadow on idle    | publishing_rule |
- * | the stream, after a slip      | slip_guard, and publishing_rule's wait |
- * | another codebook's word       | identity_guard |
+ * | what could pass for a command   | guard                                  |
+ * | ------------------------------- | -------------------------------------- |
+ * | idle, under noise               | publishing_rule                        |
+ * | idle, in a shadow               | shadow_guard                           |
+ * | idle, inverted                  | weigh_inversion()                      |
+ * | light that repeats as words do  | interferer_guard                       |
+ * | the stream, after a slip        | slip_guard, and publishing_rule's wait |
+ * | another codebook's word         | identity_guard                         |
  *
  * copy_rule builds on it, through the protected functions.
  */
@@ -73,7 +76,6 @@ protected:
     bool is_sure() const { return d_guard.is_sure() && !d_interferers.waits(); }
     //! Whether the header before `slot` lets this word pass. It may have to wait for the next too.
     bool is_unlike_interferer(int32_t id, const segment& slot);
-    bool is_idle_inverted(int32_t id) const;
     void confirm(double until = INFINITY) { d_rule.confirm(d_out.passed(), d_out.seconds(until)); }
 
     const air_format& d_format;
@@ -101,6 +103,7 @@ private:
     bool d_guards_identity;
     symbol_values d_idle{};
     interferer_guard::light d_command_light; //!< of the last one that passed
+    double d_first_slot = 0;                 //!< the sample at which the lock began to read
     double d_rival_lead = 0; //!< nats by which another link id was likelier than ours, or 0
 };
 

@@ -67,10 +67,11 @@ void bind_air_format(py::module_& module)
                 }
                 return found;
             });
-            return py::dict("impassable"_a = format1::shadows_of_idle(format),
-                            "distances"_a = distances, "radius"_a = radius,
-                            "plain"_a = std::max(finder.radius(plain_nats),
-                                                 finder.radius(nats - 1) < 0 ? -1 : 0));
+            return py::dict(
+                "impassable"_a = format1::shadows_of_idle(format), "distances"_a = distances,
+                "caution"_a = format.receiving_caution(default_false_budget), "radius"_a = radius,
+                "plain"_a =
+                    std::max(finder.radius(plain_nats), finder.radius(nats - 1) < 0 ? -1 : 0));
         },
         "code"_a, "ids"_a, "nats"_a, "plain_nats"_a,
         "The shadows of idle, each id's distance to its nearest lookalike, and the radii so many "

@@ -80,12 +80,15 @@ void bind_receiver(py::module_& module)
                          double symbol_rate, threshold least, double false_budget, bool look_back,
                          int lamps) {
                  const receiver_options options{ least.value_or(accept_all), false_budget,
-                                                 look_back, lamps };
-                 return std::visit(
+                                                 look_back, lamps, false };
+                 receiver::sptr made = std::visit(
                      [&](const auto& given) {
                          return receiver::make(given, samp_rate, symbol_rate, options);
                      },
                      code);
+                 for (const std::string& caution : made->cautions())
+                     py::module_::import("warnings").attr("warn")(caution, "stacklevel"_a = 2);
+                 return made;
              }),
              "code"_a, "samp_rate"_a, "symbol_rate"_a, "min_confidence"_a = default_link_confidence,
              py::kw_only(), "false_budget"_a = default_false_budget, "look_back"_a = false,

@@ -180,16 +180,17 @@ void bind_spectrum(py::module_& module)
     };
     py::class_<rejection>(module, "Rejection", "What a decoder that rejects asks of a word.")
         .def(py::init([](double lead, double departure, decltype(rejection::from_idle) from_idle,
-                         std::optional<double> from_steady_light) {
+                         std::optional<double> from_steady_light, bool is_wary) {
                  rejection rules{ lead, departure, std::move(from_idle), {} };
                  if (from_steady_light)
                      rules.further_loss = [=](double sigma) {
-                         return format1::beam_guard_loss(*from_steady_light / sigma);
+                         return format1::beam_guard_loss(*from_steady_light / sigma, departure,
+                                                         is_wary);
                      };
                  return rules;
              }),
-             "least_lead"_a, "least_departure"_a, "from_idle"_a,
-             "from_steady_light"_a = py::none());
+             "least_lead"_a, "least_departure"_a, "from_idle"_a, "from_steady_light"_a = py::none(),
+             "is_wary"_a = false);
     py::class_<pair_spectrum>(module, "PairSpectrum", "A codebook's pairs, for the union bound.")
         .def(py::init(&make_spectrum), "words"_a, "length"_a, "isi"_a, "most_pairs"_a, "given"_a,
              "tick"_a)

@@ -129,7 +129,8 @@ def _text(found: Prediction) -> str:
         f"{_metres(least['ideal'])} for the ideal soft decoder, which rejects nothing. The link "
         f"asks for a lead of {found.rules.min_confidence:g} nats, and holds false commands to "
         f"{found.rules.false_budget:g} an idle slot. Its guard against a blocked beam leaves "
-        f"{_metres(least['guarded'])}. All are given the timing and the gain, which a real "
+        f"{_metres(least['guarded'])}, and {_metres(least['shaded'])} for the words that get "
+        "through while shadows come and go. All are given the timing and the gain, which a real "
         "receiver has to estimate: allow for that in the margin.",
         f"Reach is along the lamp's axis. Angles are from the axis, at {found.distance:g} m, where "
         f"Es/N0 on the axis is {float(optics.esn0_db(found.distance)):.1f} dB. The ISI coefficient "

@@ -28,6 +28,8 @@ class LinkHazards:
     """The words that were searched for lookalikes; in a large code, a sample."""
     plain: int = -1
     """A word this near to a shifted one, or nearer, is a lookalike."""
+    caution: str = ""
+    """Says so if the words are too short for the default budget of false commands."""
 
     def severity(self) -> tuple[int, int, int]:
         return len(self.impassable), len(self.lookalikes), self.nearness
@@ -56,6 +58,7 @@ def link_hazards(code: Codebook) -> LinkHazards:
         nearness=sum(found["radius"] + 1 - d for d in distances),
         checked=len(ids),
         plain=found["plain"],
+        caution=found["caution"],
     )
 
 
@@ -64,6 +67,8 @@ def describe_hazards(code: Codebook, hazards: LinkHazards) -> list[str]:
     notes = [f"Not for the light link: {hazards.refusal}."] if hazards.refusal else []
     if hazards.impassable:
         notes.append(f"On the light link, {native.describe_impassable(code, hazards.impassable)}.")
+    if hazards.caution:
+        notes.append(f"On the light link, {hazards.caution}.")
     if hazards.lookalikes:
         names = ", ".join(
             f"'{code.name_of(id_)}'" for id_ in hazards.lookalikes[::-1][:_MOST_NAMED]

@@ -25,8 +25,13 @@ class LinkRules:
     min_confidence: float = native.DEFAULT_LINK_CONFIDENCE
     false_budget: float = native.DEFAULT_FALSE_BUDGET
 
-    def rejection(self, code: Codebook, isi: float, guarded: bool = False) -> native.Rejection:
-        """The two rules against noise and, if `guarded`, the one against a blocked beam."""
+    def rejection(
+        self, code: Codebook, isi: float, guarded: bool = False, wary: bool = False
+    ) -> native.Rejection:
+        """The two rules against noise and, if `guarded`, those against a blocked beam.
+
+        With `wary`, those are as strict as they are while shadows come and go.
+        """
         try:
             framing = native.link_framing(code)
         except ValueError:  # the link refuses this code, as link_hazards says
@@ -37,6 +42,7 @@ class LinkRules:
             native.least_departure(self.false_budget, framing["tests"]),
             [_from_idle(code, level, idle, isi) for level in code.levels],
             from_steady_light(code, isi) if guarded else None,
+            wary,
         )
 
 

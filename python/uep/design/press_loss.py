@@ -18,17 +18,22 @@ class PressLoss:
     """Copies add up like one word of their total energy.
 
     The link takes a press from one copy or from their sum, which has a test of its own
-    (lib/link/rx/decide/copy_sum.h). Without `rules`, the decoder rejects nothing.
+    (lib/link/format1/copy_sum.h). Without `rules`, the decoder rejects nothing.
     """
 
     def __init__(
-        self, code: Codebook, bound: UnionBound, rules: LinkRules | None, guarded: bool = False
+        self,
+        code: Codebook,
+        bound: UnionBound,
+        rules: LinkRules | None,
+        guarded: bool = False,
+        wary: bool = False,
     ) -> None:
         self._bound, isi = bound, bound.targets.isi
         self._copies = [level.copies for level in code.levels]
         self._favours = [level.favour for level in code.levels]
         self._from_dark = from_steady_light(code, isi)
-        self.rejection = rules.rejection(code, isi, guarded) if rules else None
+        self.rejection = rules.rejection(code, isi, guarded, wary) if rules else None
         """For a single word."""
         self._lead: float | None = None
         if rules and code.has_copies:

@@ -35,7 +35,8 @@ class Prediction:
     goals: list[Goal]
     rules: LinkRules
     rates: dict[str, Rates]
-    """By decoder: ideal; link, which rejects by `rules`; and guarded against a blocked beam too."""
+    """By decoder: ideal; link, which rejects by `rules`; guarded against a blocked beam too; and
+    shaded, which is that while shadows come and go."""
     chosen_distance: float | None
 
     def reach(self, decoder: str, goal: Goal) -> float:

@@ -62,11 +62,12 @@ class Rates:
 def rates_of(
     code: Codebook, isi: float, goals: Sequence[Goal], rules: LinkRules
 ) -> dict[str, Rates]:
-    """Of the ideal soft decoder, of one with the link's rules against noise, and with its guard."""
+    """Of the ideal soft decoder, and with the link's rules against noise, then shadows too."""
     bound = UnionBound.of(code, Targets((), (), isi), patient=True)
     decoders = {
         "ideal": PressLoss(code, bound, None),
         "link": PressLoss(code, bound, rules),
         "guarded": PressLoss(code, bound, rules, guarded=True),
+        "shaded": PressLoss(code, bound, rules, guarded=True, wary=True),
     }
     return {name: Rates(code, bound, goals, presses) for name, presses in decoders.items()}
