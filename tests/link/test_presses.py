@@ -161,3 +161,29 @@ def test_probe_gives_the_copies_their_margin_and_air_time():
     assert (facts["codebook"], sum(facts["commands"].values())) == ("road45", 6)
     assert facts["margins_db"]["A"] < 0 < facts["margins_db"]["E"] < facts["margins_db"]["F"]
     assert facts["air_times_s"]["F"] == pytest.approx(3 * 456 / 6000)
+
+
+@pytest.mark.parametrize("held", [0, 1], ids=["dark", "lit"])
+@pytest.mark.parametrize(
+    ("shape", "level", "esn0_db", "lamps"),
+    [
+        ((45, 24), 5, 20, 1),
+        ((45, 24), 5, 4, 1),
+        ((45, 24), 3, 12, 1),
+        ((45, 24), 5, 15, 2),
+        ((16, 80), 1, 12, 1),
+        ((63, 20), 1, 9, 1),
+    ],
+)
+def test_a_pause_in_the_senders_samples_doubles_no_press(shape, level, esn0_db, lamps, held):
+    code, rng = code_of(*shape), np.random.default_rng(3)
+    group, idle, frame = code.levels[level], code.id_of("idle"), 96 + 360 // code.n * code.n
+    pauses = np.r_[code.n, 2 * code.n, frame, 2 * frame, rng.uniform(30, 900, 26)]
+    ids = [group.first + 1] * group.copies + [idle] * (4 * 360 // code.n + 1)
+    air = Broadcast(code, ids * len(pauses))
+    firsts = 14 * (360 // code.n) + len(ids) * np.arange(len(pauses))
+    within = air.starts[firsts + rng.integers(1, group.copies - 1, len(pauses))]
+    at = (48000 * within).astype(int) + rng.integers(8 * code.n, size=len(pauses))
+    paused = np.insert(air.x, np.repeat(at, (8 * pauses).astype(int)), held)
+    heard, _ = heard_in(air, paused, esn0_db, lamps=lamps)
+    assert light.ids_of(heard) == [group.first + 1] * len(pauses)

@@ -6,6 +6,7 @@ import pytest
 import soundfile
 from gnuradio import uep
 from light import SAMP_RATE, SPS, ids_of, is_subsequence, receive
+from rooms import Broadcast
 from scipy import signal
 from support import cli_here, messages_in
 
@@ -21,8 +22,26 @@ def test_ten_thousand_commands_through_a_hostile_wav(v2x45, polarity, hum, ppm):
 
 
 @pytest.mark.parametrize("kind", ["noise", "darkness", "steady", "hum", "idle"])
+def test_no_command_from_a_long_time_of_nothing(v2x45, kind):
+    """The lamp's headers keep the lock, so that every slot is decoded and only the guards help."""
+    air, rng = Broadcast(v2x45, [v2x45.id_of("idle")] * 20_000, sps=2), np.random.default_rng(1)
+    nothing = {
+        "noise": rng.normal(0.5, 0.7, len(air.x)),
+        "darkness": 0,
+        "steady": 0.6,
+        "hum": 0,
+        "idle": air.x,
+    }[kind]
+    samples = np.where((air.t < 1) | (np.arange(len(air.x)) // 2 % 456 < 96), air.x, nothing)
+    samples += (kind == "hum") * np.sin(2 * np.pi * 100 * air.t)
+    esn0_db = 0 if kind == "idle" else 3
+    assert air.hear(samples, esn0_db).false == 0
+    assert air.hear(samples, esn0_db, min_confidence=None).false > 50
+
+
+@pytest.mark.parametrize("kind", ["noise", "darkness", "steady", "hum", "idle"])
 @pytest.mark.parametrize("symbols", [100_000, 10_000_000])
-def test_no_command_from_a_long_time_of_nothing(v2x45, kind, symbols):
+def test_a_long_time_of_nothing_gives_no_lock_unless_a_lamp_idles(v2x45, kind, symbols):
     count, rng = 2 * symbols, np.random.default_rng(1)
     period = {
         "hum": np.sin(np.arange(120) * 2 * np.pi / 120),

@@ -9,6 +9,7 @@ import pytest
 import soundfile
 from gnuradio import uep
 from rooms import Broadcast, Presses, one_pole, resampled, traffic
+from scipy import signal
 from support import cli_here, random_code
 
 V2X, ROAD = uep.load("v2x45"), uep.load("road45")
@@ -179,3 +180,44 @@ def test_a_lock_whose_lamp_has_gone_reads_nothing_from_what_is_left_of_another(d
     street = Street([loud, quiet], (20, lambda t: t % 2 < 1), (0, delay))
     slots, numbers = street.hear(esn0_db=30)[0]
     assert (list(slots), set(numbers)) == (list(loud.firsts), {0})
+
+
+def ringing(hertz, quality):
+    w = 2 * np.pi * hertz
+    return lambda x: signal.lfilter(*signal.bilinear([w * w], [1, w / quality, w * w], 48000), x)
+
+
+ECHOING = {
+    "ringing": ringing(4000, 3),
+    "slow ringing": ringing(2500, 4),
+    "steep": lambda x: signal.sosfilt(signal.ellip(8, 1, 60, 4000, fs=48000, output="sos"), x),
+    "delayed": lambda x: x + 0.2 * np.roll(x, 160),
+}
+
+
+@pytest.mark.parametrize("lamps", [1, 2, 4])
+@pytest.mark.parametrize("path", ECHOING)
+def test_a_lamps_echo_is_no_second_lamp(path, lamps):
+    air = Presses(ROAD, 40, level=3)
+    tally = air.hear(ECHOING[path](air.x), 25, lamps=lamps)
+    assert air.tell(tally.heard) == (0, 0, 0)
+    last = tally.status[-1]
+    assert (last["unreadable"], last["slots"] <= len(air.ids)) == (0, True)
+    assert {(len(s["lamps"]), s["another_lamp"]) for s in tally.status} == {(1, False)}
+
+
+def test_an_echo_gives_way_to_a_real_lamp():
+    loud, late = busy(300, [V2X] * 2)
+    light_of_both = ECHOING["delayed"](loud.x)
+    light_of_both[48000:] += 0.4 * late.x[:-48000]
+    heard = loud.hear(light_of_both, 28, lamps=2).heard
+    sent = np.count_nonzero(late.ids[late.starts < loud.t[-1] - 1.1] != late.idle)
+    assert np.sort(np.bincount([command["lamp"] for command in heard]))[-2] >= 0.95 * sent
+
+
+def test_a_lamp_as_near_as_an_echo_is_heard_for_what_it_says_itself():
+    street = Street(busy(300, [V2X] * 2), (4, 1), (0, 160))
+    (near, *_), (far, *_) = street.lamps
+    slots = street.hear()[1][0]
+    differs = [(far.ids != np.roll(near.ids, by)) & (far.ids != far.idle) for by in (-1, 0, 1)]
+    assert set(np.flatnonzero(np.all(differs, axis=0))) <= set(slots)

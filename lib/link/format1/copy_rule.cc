@@ -171,14 +171,14 @@ void copy_rule::add_up(const segment& slot)
     }
 }
 
-//! After a shadow the polarity may have turned, so the inverted idle word vouches for nothing.
+//! While the polarity is in doubt, the inverted idle word vouches for nothing.
 std::optional<double> copy_rule::slots_clear_since() const
 {
     const codebook& code = *d_format.slot_code();
     const bool is_idle_inverted =
         hamming(code.word_of(d_slots.likeliest()), code.word_of(d_format.idle()), code.limbs()) ==
         code.length();
-    return is_idle_inverted && d_shadows.is_wary() ? std::nullopt : d_slots.clear_since();
+    return is_idle_inverted && d_may_be_inverted ? std::nullopt : d_slots.clear_since();
 }
 
 std::optional<double> copy_rule::headers_aligned_since() const

@@ -4,17 +4,19 @@
 namespace gr::uep::format1 {
 namespace {
 
-// A header holds a pattern if it has this share of it, and so many deviations of the noise. A false
-// command needs a share of about a half, and a shadow on the header seldom gives so much.
+// Of a pattern, what a header must have to hold it. A false command needs about a half, and a
+// shadow on the header seldom gives so much.
 constexpr double least_share = 1.0 / 3;
-constexpr double pattern_deviations = 4;
-// And so many of all else that is there, since a header may be spoilt by light that does not
-// repeat.
-constexpr double scatter_deviations = 5; // noise costs a true command once in a million
-// Unless the canceller has changed within so many headers. What it leaves then may have any form.
+// It must also stand out of the noise, by so much that a true command is refused once in 1e8; and
+// out of all else that is there, since light that does not repeat may spoil a header.
+constexpr double noise_deviations = 6;
+constexpr double scatter_deviations = 4;
+// For so many headers after the canceller has changed, what it leaves may have any form. Then it is
+// enough to stand out of the noise, and by less.
 constexpr int unsettled_headers = 8;
-constexpr double most_rest = 1.5;        // of the gain, in one symbol; a click counts no more
-constexpr double noise_deviations = 3.5; // of a slot's variance; a true one waits once in 500
+constexpr double unsettled_deviations = 4;
+constexpr double most_rest = 1.5;           // of the gain, in one symbol; a click counts no more
+constexpr double variance_deviations = 3.5; // of a slot's variance; a true one waits once in 500
 
 } // namespace
 
@@ -65,12 +67,15 @@ bool interferer_guard::holds(int32_t id, const light& read_in, side header) cons
     double squares = 0;
     int away = 0;
     const auto is_there = [&](const pattern& each) {
-        const double scatter =
-            std::max(squares - each.along * each.along / (each.length + tiny), 0.0) / away;
-        const bool stands_out = each.along > scatter_deviations * std::sqrt(scatter * each.length);
-        return (stands_out || is_unsettled()) &&
-               each.along > least_share * read_in.gain * each.length &&
-               each.along > pattern_deviations * std::sqrt(read_in.noise * each.length);
+        if (!(each.along > least_share * read_in.gain * each.length))
+            return false;
+        const double power = each.along * each.along / each.length;
+        const auto stands_out = [&](double deviations, double variance) {
+            return power > deviations * deviations * variance;
+        };
+        return is_unsettled() ? stands_out(unsettled_deviations, read_in.noise)
+                              : stands_out(noise_deviations, read_in.noise) &&
+                                    stands_out(scatter_deviations, (squares - power) / away);
     };
     // Outward from the slots, as if the words ran on through the header.
     const bool is_after = header == side::after;
@@ -92,7 +97,7 @@ bool interferer_guard::holds(int32_t id, const light& read_in, side header) cons
 void interferer_guard::note_command(const segment_fit& fit)
 {
     const double deviation = std::sqrt(2.0 / d_format->shape().slot);
-    d_waits = d_waits || fit.changed || fit.noise > (1 + noise_deviations * deviation) * d_noise;
+    d_waits = d_waits || fit.changed || fit.noise > (1 + variance_deviations * deviation) * d_noise;
 }
 
 } // namespace gr::uep::format1

@@ -158,6 +158,7 @@ void publishing_rule::drop_waiting(const std::function<bool(int32_t id)>& is_ref
     const auto kept = std::remove_if(d_waiting.begin(), d_waiting.end(),
                                      [&](const press& command) { return is_refused(command.id); });
     d_rejected += d_waiting.end() - kept;
+    d_last_waits = d_last_waits && kept == d_waiting.end();
     d_waiting.erase(kept, d_waiting.end());
 }
 

@@ -24,18 +24,19 @@ struct shadow_test {
  * watches every segment for a sign of a shadow, and the next shadow may spend what has been saved
  * since the last. Over any long run the shadows then spend no more than was saved.
  *
- * While shadows come and go, the trackers may have followed them, and darkness may sit at the level
- * of half-lit symbols. Then the guard is wary. Nothing is saved, and a shadow may have any level
- * and any two gains, inside its stretch and outside, so long as neither is negative. Those shadows
- * form a convex cone. If d leads from its nearest point to the word, no shadow in it has a positive
- * part along d, so the light's part along d is the departure from them all.
+ * While shadows come and go, or once the gain has fallen far, the trackers may have followed a
+ * shadow down, and darkness may sit at the level of half-lit symbols. Then the guard is wary.
+ * Nothing is saved or spent, and a shadow may have any level and any two gains, inside its stretch
+ * and outside, so long as neither is negative. Those shadows form a convex cone. If d leads from
+ * its nearest point to the word, no shadow in it has a positive part along d, so the light's part
+ * along d is the departure from them all.
  */
 class shadow_guard
 {
 public:
-    //! Slots' worth of the budget that count as saved before the first lock, as after 5 minutes at
+    //! Slots' worth of the budget that count as saved before the first lock, as after 15 minutes at
     //! 6 kBd. They are spent once, so they add nothing in the long run.
-    static constexpr double first_savings = 1e4;
+    static constexpr double first_savings = 3e4;
 
     explicit shadow_guard(const air_format& format);
 
@@ -53,6 +54,8 @@ public:
                       const segment_model::soft_symbols& soft) const;
 
 private:
+    bool adds_up(double of_lit, double of_dark);
+    void watch_gain(const channel_estimate& channel);
     ratio_test in_open_beam(const segment_model& model,
                             const double* x,
                             const segment_fit& fit,
@@ -63,9 +66,17 @@ private:
                       const segment_model::soft_symbols& soft) const;
 
     symbol_values d_idle{};
+    int d_length; //!< of a word
     double d_saved_a_segment;
+    double d_faint_power;    //!< the gain squared over the noise, under which the light is faint
+    double d_over_faint = 1; //!< how many times that it has been of late
+    double d_peak_gain = 0;  //!< of late
+    bool d_was_bright = false;
+    bool d_has_fallen = false;        //!< steeply, or from bright to faint
     double d_savings = first_savings; //!< since the last sign of a shadow
-    double d_trouble = 0;             //!< the recent dark segments, each counting less as it ages
+    double d_suspicion = 0;           //!< nats, that shadows have been coming of late
+    double d_chance_ratio = 0;
+    double d_trouble = 0; //!< the recent dark segments, each counting less as it ages
 };
 
 } // namespace gr::uep::format1

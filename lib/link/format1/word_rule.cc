@@ -33,6 +33,7 @@ void word_rule::begin(const frame_lock& lock, const known_lamp& lamp)
     using wait = identity_guard::wait;
     d_lock = &lock;
     d_lamp = &lamp;
+    d_may_be_inverted = false;
     d_first_slot = lock.clock().start();
     d_guard = identity_guard(d_guards_identity ? wait::for_header : wait::never);
     const segment_model header(lock.channel(), lock.heard(), header_length);
@@ -59,7 +60,8 @@ void word_rule::read_slot(const hearing& heard, segment& out)
     const segment_fit& fit = out.evidence.fit;
     out.evidence.lead_over_slip = d_slips.lead(model, id, fit);
     d_shadows.watch(heard.lock.channel(), model, x, out.evidence);
-    if (d_shadows.is_wary() && id != d_format.idle())
+    d_may_be_inverted = d_may_be_inverted || d_shadows.is_wary() || fit.changed;
+    if (d_may_be_inverted && id != d_format.idle())
         weigh_inversion(model, out.evidence);
     d_slot_light = interferer_guard::light::of(heard.lock.channel(), fit);
     out.id = id;
@@ -209,6 +211,10 @@ void word_rule::offer(const segment& heard, bool confirms)
         d_rule.drop_waiting([&](int32_t id) {
             return d_interferers.holds(id, d_command_light, interferer_guard::side::after);
         });
+    // What a fresh interferer's errors have made so far may end with it, and never reach a header.
+    if (d_interferers.is_unsettled() && heard.evidence.fit.disturbed &&
+        heard.evidence.fit.noise > std::pow(d_lock->swing(), 2))
+        d_rule.drop_waiting([](int32_t /*id*/) { return true; });
     d_rule.take({ heard.evidence, confirms, is_slot ? &d_word : nullptr,
                   is_new ? &command : nullptr, is_sure(), must_be_clear(heard), is_refused },
                 d_out.passed());
@@ -234,6 +240,7 @@ verdict word_rule::decide(const segment& heard)
         return found;
 
     const bool confirms_alone = confirms(heard);
+    d_may_be_inverted = d_may_be_inverted && !(ends_header && confirms_alone);
     tell_guard(heard, confirms_alone);
     offer(heard, confirms_alone);
     found.confirmed_until = confirmed_until(heard, confirms_alone);

@@ -90,7 +90,8 @@ protected:
     publishing_rule d_rule;
     slot_decision d_word{};               //!< in the last slot
     interferer_guard::light d_slot_light; //!< likewise
-    segment_evidence d_sync{};            //!< of the last sync word
+    bool d_may_be_inverted = false; //!< the gain has dropped or jumped since the last good header
+    segment_evidence d_sync{};      //!< of the last sync word
 
 private:
     void read_slot(const hearing& heard, segment& out);

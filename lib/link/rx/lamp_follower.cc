@@ -256,6 +256,7 @@ void lamp_follower::update_state(const segment& heard, const verdict& found)
     const double until = *found.confirmed_until;
     if (heard.kind == segment_kind::link_id && until >= heard.end()) {
         d_good_header = d_last_header;
+        d_lamp->header_at = heard.start - format().shape().sync * heard.period;
         d_publisher.note_header();
     }
     on(lamp_event::confirmation);

@@ -124,9 +124,14 @@ known_lamp& lamp_roster::follow(const header_sighting& header, const air_format&
     found.presses.forget_inherited();
     found.presses.note_header(timing_of(header, found));
     const double header_end = header.start + format.shape().header * header.period;
+    found.header_at = header.start;
+    // A pause may be of whole slots, so that a lock reads on and only its headers fail.
+    const auto has_missed_header = [&](const known_lamp& other) {
+        return header.start - other.header_at > other.grid.shape.length() * other.grid.period;
+    };
     for (const known_lamp& other : d_lamps)
         if (&other != &found && other.code == header.code &&
-            (!other.is_followed || other.heard_until < header_end))
+            (!other.is_followed || other.heard_until < header_end || has_missed_header(other)))
             found.presses.inherit(other.presses, timing_of(header, other));
     return found;
 }

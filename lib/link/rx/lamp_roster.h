@@ -18,6 +18,7 @@ struct known_lamp {
     bool is_followed = true;
     double heard_until = 0;    //!< the sample up to which its lock is confirmed
     double swing = 0;          //!< then
+    double header_at = 0;      //!< the start of the last header that confirmed it
     press_memory presses = {}; // NOLINT(*-member-init)
     //! It was found just beside a stronger lamp's frames, and has said nothing of its own so far.
     bool may_be_echo = false;

@@ -264,7 +264,7 @@ def design(
         code, hazards = steady_idle(code, hazards, wanted)
     if hazards.impassable:
         warnings.warn(describe_impassable(code, hazards.impassable), stacklevel=2)
-    if hazards.caution and code.covers_meanings:  # a code with no names is seldom for the link
+    if hazards.caution and any(level.messages for level in code.levels):  # or it is for no lamp
         warnings.warn(f"on the light link, {hazards.caution}", stacklevel=2)
     code = code.with_copies(copies)
     if extend is not None:

@@ -8,14 +8,7 @@ namespace {
 
 constexpr double minus_4_db = 2.24; // the noise's deviation, at 4 samples a symbol
 
-air_format with_copies(uint64_t seed = 1)
-{
-    const codebook::sptr plain = some_code(seed);
-    std::vector<level_layout> layout = plain->layout();
-    layout[0].copies = 24;
-    return air_format(std::make_shared<codebook>(
-        45, std::vector(plain->word_of(0), plain->word_of(31) + 1), layout));
-}
+air_format with_copies(uint64_t seed = 1) { return some_format_with(24, seed); }
 
 //! The first command that the rule passes, with its slot; -1 if none.
 std::pair<int, int> first_summed(const air_format& format, const std::vector<float>& light)

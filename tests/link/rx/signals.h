@@ -24,6 +24,15 @@ inline codebook::sptr some_code(uint64_t seed = 1)
                                       std::vector<level_layout>{ { "", 32, { "idle" } } });
 }
 
+inline air_format some_format_with(int copies, uint64_t seed = 1)
+{
+    const codebook::sptr plain = some_code(seed);
+    std::vector<level_layout> layout = plain->layout();
+    layout[0].copies = copies;
+    return air_format(std::make_shared<codebook>(
+        45, std::vector(plain->word_of(0), plain->word_of(31) + 1), layout));
+}
+
 //! The symbols of frames whose slots hold `ids`.
 inline std::vector<double> on_air(const air_format& format, const std::vector<int32_t>& ids)
 {

@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""False, wrong and doubled commands in scenes drawn at random; troubles.py draws them.
+
+A scene with a doubled command, or with ten times the false ones that the budget allows, is printed
+with its seed. `--first SEED --scenes 1` repeats it.
+"""
+
+import argparse
+import tempfile
+import warnings
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from typing import Any
+
+import numpy as np
+from common import finish, report
+from gnuradio import blocks, gr, uep
+from gnuradio.uep.running import Mailbox
+from gnuradio.uep.uep_python import DEFAULT_LINK_CONFIDENCE, plain_value
+from troubles import SYMBOL_RATE, Scene
+
+KINDS = ("idle slots", "false", "presses", "lost", "wrong", "doubled")
+
+
+def hear(scene: Scene, budget: float) -> tuple[list[dict[str, Any]], bool]:
+    """The commands, and whether the receiver said that the words are too short for the budget.
+
+    A loose budget gets no least confidence, so that it alone holds commands back.
+    """
+    least = DEFAULT_LINK_CONFIDENCE if budget <= uep.DEFAULT_FALSE_BUDGET else 0
+    with warnings.catch_warnings(record=True) as cautions:
+        warnings.simplefilter("always")
+        receiver = uep.receiver(
+            scene.code, scene.samp_rate, SYMBOL_RATE, least, false_budget=budget, lamps=scene.lamps
+        )
+    flowgraph, mailbox = gr.top_block(), Mailbox(plain_value)
+    with tempfile.NamedTemporaryFile() as file:
+        scene.samples.tofile(file.name)
+        flowgraph.connect(blocks.file_source(gr.sizeof_float, file.name), receiver)
+        flowgraph.msg_connect(receiver, "commands", mailbox, "in")
+        flowgraph.run()
+    return list(mailbox.take(True)), bool(cautions)
+
+
+def tally(seed: int, budget: float) -> tuple[bool, Counter[str]]:
+    """Whether the codebook is too short for the budget, and the counts."""
+    gr.logging().set_default_level(gr.log_levels.err)
+    scene = Scene(seed)
+    heard, is_short = hear(scene, budget)
+    times, ids = (np.array([command[key] for command in heard]) for key in ("time", "id"))
+    slots = scene.slots_at(times)
+    presses = np.where(scene.slots[slots] == ids[:, None], scene.presses[slots], -1).max(axis=1)
+    is_false = (presses < 0) & (scene.presses[slots] < 0).all(axis=1)
+    reports = np.bincount(presses[presses >= 0])
+    sent = len(np.unique(scene.presses)) - 1
+    counts = (
+        np.sum(scene.presses < 0),
+        is_false.sum(),
+        sent,
+        sent - np.count_nonzero(reports),
+        np.sum(presses < 0) - is_false.sum(),
+        np.sum(reports > 1),
+    )
+    found = Counter(dict(zip(KINDS, map(int, counts), strict=True)))
+    if found["false"] > 10 * budget * found["idle slots"] or found["doubled"]:
+        faults = ", ".join(f"{found[kind]} {kind}" for kind in ("false", "wrong", "doubled"))
+        print(f"seed {seed}: {faults}: {'; '.join(scene.told)}", flush=True)
+    return is_short, found
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--scenes", type=int, default=3000)
+    parser.add_argument("--first", type=int, default=0, help="the first seed")
+    parser.add_argument("--budget", type=float, nargs="+", default=[uep.DEFAULT_FALSE_BUDGET, 1e-4])
+    given = parser.parse_args()
+    seeds = range(given.first, given.first + given.scenes)
+    for budget in given.budget:
+        totals: dict[bool, Counter[str]] = {False: Counter(), True: Counter()}
+        with ProcessPoolExecutor(2) as pool:
+            for is_short, found in pool.map(partial(tally, budget=budget), seeds, chunksize=5):
+                totals[is_short].update(found)
+        for is_short, total in totals.items():
+            name = f"budget {budget:g}, {'short' if is_short else 'long'} words"
+            detail = ", ".join(f"{total[kind]} {kind}" for kind in KINDS)
+            rate = total["false"] / max(total["idle slots"], 1)
+            report(f"{name}: false a slot", rate, most=None if is_short else budget, detail=detail)
+    finish()
+
+
+if __name__ == "__main__":
+    main()
