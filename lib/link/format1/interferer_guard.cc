@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "interferer_guard.h"
 
+#include "link/rx/interference/signal_band.h"
+
 namespace gr::uep::format1 {
 namespace {
 
@@ -17,6 +19,8 @@ constexpr int unsettled_headers = 8;
 constexpr double unsettled_deviations = 4;
 constexpr double most_rest = 1.5;           // of the gain, in one symbol; a click counts no more
 constexpr double variance_deviations = 3.5; // of a slot's variance; a true one waits once in 500
+
+using header_values = std::array<float, header_length>;
 
 } // namespace
 
@@ -57,41 +61,41 @@ bool interferer_guard::holds(int32_t id, const light& read_in, side header) cons
     symbol_values x; // NOLINT(*-member-init)
     d_format->map().write(d_format->slot_code()->word_of(id), x.data());
     const double mean = std::reduce(x.begin(), x.begin() + n) / n;
-    const double most = most_rest * read_in.gain;
-    struct pattern {
-        double along = 0;
-        double length = 0;
-    };
-    pattern less_idle;
-    pattern less_mean;
-    double squares = 0;
-    int away = 0;
-    const auto is_there = [&](const pattern& each) {
-        if (!(each.along > least_share * read_in.gain * each.length))
+    // The two patterns, as if the words ran on through the header.
+    std::array<header_values, 2> patterns; // NOLINT(*-member-init)
+    int at = header == side::after ? 0 : (n - header_length % n) % n;
+    for (int from = 0; from < header_length; from += n - std::exchange(at, 0)) {
+        for (int i = 0; i < std::min(n - at, header_length - from); ++i) {
+            patterns[0][from + i] = static_cast<float>(x[at + i] - d_idle[at + i]);
+            patterns[1][from + i] = static_cast<float>(x[at + i] - mean);
+        }
+    }
+    // Over the gain, so that a float holds their squares whatever the input's units.
+    header_values rest; // NOLINT(*-member-init)
+    const double scale = 1 / (read_in.gain + tiny_power);
+    for (int i = 0; i < header_length; ++i)
+        rest[i] = static_cast<float>(std::min(std::max(scale * d_rest[i], -most_rest), most_rest));
+    const double noise = scale * scale * read_in.noise;
+
+    const auto is_in = [&](int first, int count, const header_values& pattern) {
+        const double along = dot(&pattern[first], &rest[first], count);
+        const double length = dot(&pattern[first], &pattern[first], count);
+        if (!(along > least_share * length))
             return false;
-        const double power = each.along * each.along / each.length;
+        const double power = along * along / length;
         const auto stands_out = [&](double deviations, double variance) {
             return power > deviations * deviations * variance;
         };
-        return is_unsettled() ? stands_out(unsettled_deviations, read_in.noise)
-                              : stands_out(noise_deviations, read_in.noise) &&
-                                    stands_out(scatter_deviations, (squares - power) / away);
+        const double scatter = (dot(&rest[first], &rest[first], count) - power) / count;
+        return is_unsettled()
+                   ? stands_out(unsettled_deviations, noise)
+                   : stands_out(noise_deviations, noise) && stands_out(scatter_deviations, scatter);
     };
-    // Outward from the slots, as if the words ran on through the header.
-    const bool is_after = header == side::after;
-    for (int turn = 0; away < header_length; turn = turn + 1 == n ? 0 : turn + 1) {
-        const int at = is_after ? turn : n - 1 - turn;
-        const double rest =
-            std::clamp(d_rest[is_after ? away : header_length - 1 - away], -most, most);
-        squares += rest * rest;
-        less_idle.along += (x[at] - d_idle[at]) * rest;
-        less_idle.length += (x[at] - d_idle[at]) * (x[at] - d_idle[at]);
-        less_mean.along += (x[at] - mean) * rest;
-        less_mean.length += (x[at] - mean) * (x[at] - mean);
-        if (++away % sync_length == 0 && (is_there(less_idle) || is_there(less_mean)))
-            return true;
-    }
-    return false;
+    return std::any_of(patterns.begin(), patterns.end(), [&](const header_values& pattern) {
+        return is_in(0, header_length, pattern) ||
+               (header == side::after ? is_in(0, sync_length, pattern)
+                                      : is_in(sync_length, id_length, pattern));
+    });
 }
 
 void interferer_guard::note_command(const segment_fit& fit)

@@ -61,9 +61,10 @@ stretch best_stretch(int count, Gain gain_of)
     stretch best;
     stretch now;
     for (int i = 0; i < count; ++i) {
-        now = now.gain > 0 ? stretch{ now.from, i + 1, now.gain + gain_of(i) }
-                           : stretch{ i, i + 1, gain_of(i) };
-        best = now.gain > best.gain ? now : best;
+        now.from = now.gain > 0 ? now.from : i;
+        now.gain = std::max(now.gain, 0.0) + gain_of(i);
+        if (now.gain > best.gain)
+            best = { now.from, i + 1, now.gain };
     }
     return best;
 }
@@ -225,15 +226,19 @@ ratio_test shadow_guard::in_open_beam(const segment_model& model,
     const double slope = std::min(usual_departure * std::sqrt(model.pooled_noise(fit) / from_idle) /
                                       (2 * fit.gain + tiny_power),
                                   0.5);
+    // The margin against a rival r is (x - r) (value - r - slope (x - r)). It falls from r = 1 to
+    // r = left by (1 - left) (pull + left push).
+    symbol_values pull;
+    symbol_values push;
+    for (int i = 0; i < n; ++i) {
+        push[i] = d_idle[i] * soft.energy[i] * (1 - slope);
+        pull[i] = push[i] - d_idle[i] * soft.energy[i] * (soft.value[i] + x[i] * (1 - 2 * slope));
+    }
     stretch best;
     double best_left = 0;
     for (const double left : shadow_depths) {
-        const stretch found = best_stretch(n, [&](int i) {
-            const auto margin = [&](double rival) {
-                return (x[i] - rival) * (soft.value[i] - rival - slope * (x[i] - rival));
-            };
-            return d_idle[i] * soft.energy[i] * (margin(1) - margin(left));
-        });
+        const stretch found =
+            best_stretch(n, [&](int i) { return (1 - left) * (pull[i] + left * push[i]); });
         if (found.gain > best.gain) {
             best = found;
             best_left = left;

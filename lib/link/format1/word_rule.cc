@@ -66,7 +66,8 @@ void word_rule::read_slot(const hearing& heard, segment& out)
     d_slot_light = interferer_guard::light::of(heard.lock.channel(), fit);
     out.id = id;
     d_word = { id, lead, 0, model.noise_dof(fit), {} };
-    if (id != d_format.idle()) {
+    // A further copy that is clear needs no test.
+    if (id != d_format.idle() && (!out.evidence.is_clear() || is_new_press(id, out))) {
         d_word.departure = model.test(d_idle.data(), x, fit).departure();
         d_word.shadow = d_shadows.weigh(model, x, fit, d_detector.soft());
     }
@@ -185,6 +186,11 @@ const press* word_rule::last_press() const
     return waiting != nullptr ? waiting : d_out.last();
 }
 
+bool word_rule::is_new_press(int32_t id, const segment& slot) const
+{
+    return d_out.seconds(slot.start) > d_out.new_from(id, last_press());
+}
+
 bool word_rule::is_unlike_interferer(int32_t id, const segment& slot)
 {
     using side = interferer_guard::side;
@@ -201,8 +207,7 @@ void word_rule::offer(const segment& heard, bool confirms)
 {
     const bool is_slot = heard.kind == segment_kind::slot;
     const bool is_idle = is_slot && d_word.id == d_format.idle();
-    const bool is_new =
-        is_slot && !is_idle && d_out.seconds(heard.start) > d_out.new_from(d_word.id, last_press());
+    const bool is_new = is_slot && !is_idle && is_new_press(d_word.id, heard);
     const press command =
         is_new ? d_out.press_of(d_word.id, heard.start, heard.slot, d_word.lead) : press{};
     const bool is_refused = is_new && d_rule.is_sound(heard.evidence, d_word) &&

@@ -98,6 +98,7 @@ private:
     void weigh_inversion(const segment_model& model, segment_evidence& evidence) const;
     void weigh_rival(const hearing& heard, const segment& link_id);
     bool confirms(const segment& heard) const;
+    bool is_new_press(int32_t id, const segment& slot) const;
     void offer(const segment& heard, bool confirms);
 
     //! Whether a lamp with another codebook could use the same words; see identity_guard.

@@ -134,11 +134,12 @@ void frame_lock::learn(segment_reader& reader, const reading& how, segment& out)
     const segment_fit& fit = evidence.fit;
     if (how.with_symbols)
         model.normalise(x, fit, out.symbols.data());
-    d_channel.pulse().shape(x, count, out.light.data());
+    symbol_values shape; // NOLINT(*-member-init)
+    d_channel.pulse().shape(x, count, shape.data());
     // A fit to a spoilt segment may have any gain.
     const double gain = evidence.is_broken() ? std::min(fit.gain, d_channel.gain()) : fit.gain;
     for (int i = 0; i < count; ++i)
-        out.light[i] *= gain;
+        out.light[i] = shape[i] * gain;
     d_trusted_at = out.is_trusted() ? out.start : d_trusted_at;
     out.wander = 0;
     const bool learns =
@@ -146,7 +147,7 @@ void frame_lock::learn(segment_reader& reader, const reading& how, segment& out)
     if (learns)
         out.wander = d_clock.correct(
             { d_halves.data(), x, out.light.data(), count, d_channel.measured_noise() });
-    d_channel.absorb(d_y.data(), x, count, fit,
+    d_channel.absorb(d_y.data(), x, shape.data(), count, fit,
                      learns ? out.lesson : channel_estimate::lesson::none);
     for (int i = 0; i < count; ++i)
         out.light[i] *= d_polarity;

@@ -26,12 +26,15 @@ public:
     void process(const float* samples, int64_t count)
     {
         tally t = d_tally;
+        int64_t unusable = 0;
         for (int64_t i = 0; i < count; ++i) {
             const float x = samples[i];
             if (!(x > t.lowest && x < t.highest)) {
-                if (!resampler::is_usable(x))
+                if (!resampler::is_usable(x)) {
+                    ++unusable;
                     continue;
-                t.reference = t.count == 0 ? x : t.reference;
+                }
+                t.reference = t.lowest > t.highest ? x : t.reference;
                 t.at_lowest = x < t.lowest ? 0 : t.at_lowest + (x == t.lowest ? 1 : 0);
                 t.at_highest = x > t.highest ? 0 : t.at_highest + (x == t.highest ? 1 : 0);
                 t.lowest = std::min(t.lowest, x);
@@ -39,8 +42,8 @@ public:
             }
             t.sum += x - t.reference;
             t.squares += (x - t.reference) * (x - t.reference);
-            ++t.count;
         }
+        t.count += count - unusable;
         d_tally = t;
     }
 

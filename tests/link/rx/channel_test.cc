@@ -17,7 +17,9 @@ channel_estimate walk(const std::vector<double>& y, const std::vector<double>& x
         const segment_model model(channel, &y[at], slot);
         const segment_fit fit = model.fit(&x[at]);
         visit(model, &x[at], fit);
-        channel.absorb(&y[at], &x[at], slot, fit, channel_estimate::lesson::usual);
+        symbol_values shape{};
+        channel.pulse().shape(&x[at], slot, shape.data());
+        channel.absorb(&y[at], &x[at], shape.data(), slot, fit, channel_estimate::lesson::usual);
     }
     return channel;
 }

@@ -32,7 +32,9 @@ channel_estimate trained(double deviation, std::mt19937_64& random)
     for (size_t at = 96; at < y.size(); at += 45) {
         channel.expect(45);
         const segment_fit fit = segment_model(channel, &y[at], 45).fit(&x[at]);
-        channel.absorb(&y[at], &x[at], 45, fit, channel_estimate::lesson::usual);
+        symbol_values shape{};
+        channel.pulse().shape(&x[at], 45, shape.data());
+        channel.absorb(&y[at], &x[at], shape.data(), 45, fit, channel_estimate::lesson::usual);
     }
     channel.expect(45);
     return channel;

@@ -177,13 +177,15 @@ void channel_estimate::observe_noise(double squares, int count, bool at_once)
     d_noise_squares = d_noise_count = 0;
 }
 
-void channel_estimate::absorb(
-    const double* y, const double* x, int count, const segment_fit& fit, lesson learnt)
+void channel_estimate::absorb(const double* y,
+                              const double* x,
+                              const double* u,
+                              int count,
+                              const segment_fit& fit,
+                              lesson learnt)
 {
     const bool trusted = learnt != lesson::none;
-    symbol_values u;        // NOLINT(*-member-init)
     symbol_values baseline; // NOLINT(*-member-init)
-    d_pulse.shape(x, count, u.data());
     for (int i = 0; i < count; ++i)
         baseline[i] = y[i] - fit.gain * u[i];
     double fall = 0;

@@ -62,8 +62,13 @@ public:
         usual,
         faint, //!< its own gain is mostly noise, and may well be negative
     };
-    //! Moves on past the segment.
-    void absorb(const double* y, const double* x, int count, const segment_fit& fit, lesson learnt);
+    //! Moves on past the segment. `u` is the shape of `x`, which the caller has at hand.
+    void absorb(const double* y,
+                const double* x,
+                const double* u,
+                int count,
+                const segment_fit& fit,
+                lesson learnt);
 
 private:
     //! A variance over the gain squared: Es/N0 of 16 dB, where no word is lost to noise anyway.

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 
 // Arrays of symbols are filled as far as they are read, and clearing them would double the time.
 // NOLINTBEGIN(*-member-init)
@@ -154,6 +155,17 @@ void segment_model::image(const double* x, size_t loop, double* out) const
     baseline_bank::loops[loop].filter(out, d_count, out);
 }
 
+//! The same for the symbols that the segment is taken to hold. It lasts until the next call.
+const double* segment_model::own_image(const double* x, size_t loop) const
+{
+    if (loop != d_own.loop || std::memcmp(x, d_own.x.data(), d_count * sizeof *x) != 0) {
+        d_own.loop = loop;
+        std::copy_n(x, d_count, d_own.x.begin());
+        image(x, loop, d_own.image.data());
+    }
+    return d_own.image.data();
+}
+
 //! Applies the transpose of W H. Both are Toeplitz, so each one's is itself with time reversed.
 void segment_model::adjoint(double* values, size_t loop) const
 {
@@ -165,25 +177,29 @@ void segment_model::adjoint(double* values, size_t loop) const
 
 void segment_model::gradient(const double* x, size_t loop, double gain, double* out) const
 {
-    image(x, loop, out);
+    const double* own = own_image(x, loop);
     const double scale = 1 / std::max(gain, least_divisor * d_channel.gain());
     for (int i = 0; i < d_count; ++i)
-        out[i] = scale * (d_errors[i][loop] - gain * out[i]);
+        out[i] = scale * (d_errors[i][loop] - gain * own[i]);
     adjoint(out, loop);
 }
 
 //! Each symbol's energy within the segment. Returns the share outside a symbol's own output.
 double segment_model::column_energies(size_t loop, double* energies) const
 {
-    std::array<double, response_symbols> response{ 0, 1 };
-    d_channel.pulse().respond(response.data(), response_symbols, response.data());
-    baseline_bank::loops[loop].filter(response.data(), response_symbols, response.data());
-    double energy = response[0] * response[0] + tiny;
-    for (int left = 1; left <= d_count; ++left) {
-        energy += left < response_symbols ? response[left] * response[left] : 0;
-        energies[d_count - left] = energy;
+    if (std::exchange(d_columns.loop, loop) != loop) {
+        std::array<double, response_symbols> response{ 0, 1 };
+        d_channel.pulse().respond(response.data(), response_symbols, response.data());
+        baseline_bank::loops[loop].filter(response.data(), response_symbols, response.data());
+        double energy = response[0] * response[0] + tiny;
+        for (int left = 1; left <= d_count; ++left) {
+            energy += left < response_symbols ? response[left] * response[left] : 0;
+            d_columns.energies[d_count - left] = energy;
+        }
+        d_columns.outside = 1 - response[1] * response[1] / energy;
     }
-    return 1 - response[1] * response[1] / energy;
+    std::copy_n(d_columns.energies.begin(), d_count, energies);
+    return d_columns.outside;
 }
 
 void segment_model::soften(const double* x, size_t loop, double gain, soft_symbols& soft) const
@@ -254,16 +270,15 @@ ratio_test segment_model::test(const double* rival, const double* x, const segme
 {
     const int n = d_count;
     symbol_values a;
-    symbol_values own;
     symbol_values toward;
     symbol_values rest;
     image(rival, fit.loop, a.data());
-    image(x, fit.loop, own.data());
+    const double* own = own_image(x, fit.loop);
     for (int i = 0; i < n; ++i) {
         toward[i] = own[i] - a[i];
         rest[i] = d_errors[i][fit.loop] - d_channel.gain() * a[i];
     }
-    const double noise = noise_along(toward.data(), own.data(), fit);
+    const double noise = noise_along(toward.data(), own, fit);
     // The uncertain gain adds variance along the rival, which this much takes out again.
     const double prior_weight = fit.changed ? 0 : noise / d_channel.gain_variance();
     const double along = inner(toward.data(), a.data(), n);
@@ -285,9 +300,9 @@ ratio_test segment_model::test_freely(const std::vector<symbol_values>& parts,
     std::fill_n(free[0].begin(), n, 1.0);
     for (size_t k = 0; k < parts.size(); ++k)
         d_channel.pulse().respond(parts[k].data(), n, free[k + 1].data());
-    symbol_values own;
-    image(x, fit.loop, own.data());
-    symbol_values toward = own;
+    const double* own = own_image(x, fit.loop);
+    symbol_values toward;
+    std::copy_n(own, n, toward.begin());
     // Gram and Schmidt's method leaves the part of the word that nothing free can give.
     const auto take_out = [&](const symbol_values& part, symbol_values& from) {
         const double share =
@@ -304,16 +319,16 @@ ratio_test segment_model::test_freely(const std::vector<symbol_values>& parts,
     for (int i = 0; i < n; ++i)
         along += toward[i] * d_errors[i][fit.loop];
     const double reach = std::max(inner(toward.data(), toward.data(), n), least_reach);
-    const double noise = noise_along(toward.data(), own.data(), fit);
+    const double noise = noise_along(toward.data(), own, fit);
     return ratio_test::of(along / std::sqrt(noise * reach),
                           fit.gain * std::sqrt(reach / noise) + tiny);
 }
 
 void segment_model::unexplained(const double* x, const segment_fit& fit, double* rest) const
 {
-    image(x, fit.loop, rest);
+    const double* own = own_image(x, fit.loop);
     for (int i = 0; i < d_count; ++i)
-        rest[i] = d_errors[i][fit.loop] - fit.gain * rest[i];
+        rest[i] = d_errors[i][fit.loop] - fit.gain * own[i];
     adjoint(rest, fit.loop);
     symbol_values energies;
     column_energies(fit.loop, energies.data());
@@ -325,9 +340,9 @@ void segment_model::foretold_errors(const double* x, double* errors) const
 {
     const size_t loop = d_channel.baseline().likeliest();
     const double scale = 1 / d_channel.gain();
-    image(x, loop, errors);
+    const double* own = own_image(x, loop);
     for (int i = 0; i < d_count; ++i)
-        errors[i] = scale * d_errors[i][loop] - errors[i];
+        errors[i] = scale * d_errors[i][loop] - own[i];
 }
 
 void segment_model::normalise(const double* x, const segment_fit& fit, float* out) const

@@ -88,6 +88,7 @@ private:
     segment_fit free_fit(const products& p, double discount) const;
     segment_fit best_fit(const products& p, double discount) const;
     void image(const double* x, size_t loop, double* out) const;
+    const double* own_image(const double* x, size_t loop) const;
     void adjoint(double* values, size_t loop) const;
     void gradient(const double* x, size_t loop, double gain, double* out) const;
     double noise_along(const double* toward, const double* own, const segment_fit& fit) const;
@@ -100,6 +101,18 @@ private:
     double d_noise;
     double d_dof;
     double d_steady_constant;
+
+    // Each is asked for several times in a row, and costs more than all that is then done with it.
+    mutable struct {
+        size_t loop = baseline_bank::loop_count;
+        symbol_values x;
+        symbol_values image;
+    } d_own;
+    mutable struct {
+        size_t loop = baseline_bank::loop_count;
+        symbol_values energies;
+        double outside = 0;
+    } d_columns;
 };
 
 } // namespace gr::uep

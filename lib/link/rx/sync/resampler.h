@@ -29,7 +29,10 @@ public:
     {
         float* next = out.append((d_taken + count) / d_ratio);
         float last = d_last;
-        if (d_ratio == 1) {
+        if (d_ratio == 1 && count > 0 && are_usable(samples, count)) {
+            std::copy_n(samples, count, next);
+            last = samples[count - 1];
+        } else if (d_ratio == 1) {
             for (int64_t i = 0; i < count; ++i)
                 next[i] = last = is_usable(samples[i]) ? samples[i] : last;
         } else {
@@ -50,6 +53,15 @@ public:
     static bool is_usable(float sample) { return std::abs(sample) < most_sample; }
 
 private:
+    //! With no early end, so that it vectorises.
+    static bool are_usable(const float* samples, int64_t count)
+    {
+        int32_t all = 1;
+        for (int64_t i = 0; i < count; ++i)
+            all &= is_usable(samples[i]) ? 1 : 0;
+        return all != 0;
+    }
+
     //! Halving more than this still leaves six, enough for the clock and for most lamps' edges.
     static constexpr double most_samples_per_symbol = 12;
     //! In input units. Sums of its square still fit a float.
