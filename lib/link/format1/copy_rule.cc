@@ -62,10 +62,12 @@ void copy_rule::begin(const frame_lock& lock, const known_lamp& lamp)
 
 double copy_rule::patience(double /*usual*/) const { return patience_with_copies; }
 
-//! Half of a header may be blocked and look foreign, and a faint lock makes little of its own.
+//! Half of a header may be blocked and look foreign, and a faint lock makes little of its own. But
+//! if it made next to nothing of one that the search found, it has settled beside its symbols.
 bool copy_rule::keeps_lock_despite(const header_sighting& seen) const
 {
-    return seen.own_id < 0 || is_faint(*d_lock);
+    return seen.own_id < 0 ||
+           (is_faint(*d_lock) && d_headers.last_match() > segment_evidence::ample / 2);
 }
 
 //! The lock more likely lost a part of that header to a blocked beam than its alignment.

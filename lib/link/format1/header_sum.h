@@ -28,6 +28,12 @@ public:
         d_headers.push_front(heard);
     }
 
+    //! Of the last header alone; 0 if there is none.
+    double last_match() const
+    {
+        return d_headers.empty() ? 0 : d_headers[0].sync_match + d_headers[0].id_match;
+    }
+
     //! The first of the fewest last headers that show the lock to be aligned; null if none do.
     const header* aligned_since() const
     {

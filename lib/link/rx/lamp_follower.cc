@@ -310,7 +310,8 @@ void lamp_follower::publish(bool are_slots_settled)
 void lamp_follower::release()
 {
     for (const press& command : d_publisher.release()) {
-        if (d_scene.roster.is_echo(*d_lamp, command))
+        if (d_scene.roster.is_echo(*d_lamp, command) ||
+            d_scene.roster.is_read_twice(*d_lamp, command))
             continue;
         if (std::exchange(d_lamp->may_be_echo, false))
             d_scene.listener.report();

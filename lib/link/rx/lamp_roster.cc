@@ -14,6 +14,12 @@ constexpr double echo_reach = 32;
 constexpr size_t most_remembered = 16;
 constexpr size_t most_words = 256; // a command that is found late lies at most 128 slots back
 
+//! Whether a header has come due by this sample, since the last that confirmed its lock.
+bool has_missed_header(const known_lamp& lamp, double sample)
+{
+    return sample - lamp.header_at > lamp.grid.shape.length() * lamp.grid.period;
+}
+
 //! Whether `lamp` may be the echo of `other`.
 bool is_beside_stronger(const known_lamp& lamp, const known_lamp& other)
 {
@@ -75,6 +81,21 @@ bool lamp_roster::is_echo(const known_lamp& lamp, const press& command) const
     });
 }
 
+//! After a pause of whole slots a lock reads on, and only its headers fail. Meanwhile another
+//! follower finds the same lamp.
+bool lamp_roster::is_read_twice(const known_lamp& lamp, const press& command) const
+{
+    const double start = command.time * d_samples_a_second;
+    return std::any_of(d_lamps.begin(), d_lamps.end(), [&](const known_lamp& other) {
+        const press* last = other.presses.last();
+        return &other != &lamp && other.code == lamp.code &&
+               (has_missed_header(lamp, start) || has_missed_header(other, start)) &&
+               last != nullptr && last->id == command.id &&
+               command.time < other.presses.copies_until(*last) &&
+               other.grid.has_segment_near(start);
+    });
+}
+
 double lamp_roster::coinciding_swing(double sample, const known_lamp* own) const
 {
     double most = 0;
@@ -125,13 +146,10 @@ known_lamp& lamp_roster::follow(const header_sighting& header, const air_format&
     found.presses.note_header(timing_of(header, found));
     const double header_end = header.start + format.shape().header * header.period;
     found.header_at = header.start;
-    // A pause may be of whole slots, so that a lock reads on and only its headers fail.
-    const auto has_missed_header = [&](const known_lamp& other) {
-        return header.start - other.header_at > other.grid.shape.length() * other.grid.period;
-    };
     for (const known_lamp& other : d_lamps)
         if (&other != &found && other.code == header.code &&
-            (!other.is_followed || other.heard_until < header_end || has_missed_header(other)))
+            (!other.is_followed || other.heard_until < header_end ||
+             has_missed_header(other, header.start)))
             found.presses.inherit(other.presses, timing_of(header, other));
     return found;
 }

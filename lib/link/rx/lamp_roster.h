@@ -57,6 +57,8 @@ public:
     void note_word(known_lamp& lamp, double start, int32_t id) const;
     //! Whether a lamp that this one may be the echo of sent that command too.
     bool is_echo(const known_lamp& lamp, const press& command) const;
+    //! Whether another lock, which may be on this same lamp, has given that press.
+    bool is_read_twice(const known_lamp& lamp, const press& command) const;
 
 private:
     known_lamp& find_or_add(const header_sighting& header, const air_format& format);
