@@ -32,7 +32,7 @@ pmt::pmt_t to_pmt(const followed_lamp& lamp)
 template <typename Item>
 pmt::pmt_t to_pmt(const std::vector<Item>& items)
 {
-    const pmt::pmt_t vector = pmt::make_vector(items.size(), pmt::PMT_NIL);
+    pmt::pmt_t vector = pmt::make_vector(items.size(), pmt::PMT_NIL);
     for (size_t i = 0; i < items.size(); ++i)
         pmt::vector_set(vector, i, to_pmt(items[i]));
     return vector;
