@@ -7,7 +7,6 @@ with its seed. `--first SEED --scenes 1` repeats it.
 
 import argparse
 import tempfile
-import warnings
 from collections import Counter
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -23,31 +22,25 @@ from troubles import SYMBOL_RATE, Scene
 KINDS = ("idle slots", "false", "presses", "lost", "wrong", "doubled")
 
 
-def hear(scene: Scene, budget: float) -> tuple[list[dict[str, Any]], bool]:
-    """The commands, and whether the receiver said that the words are too short for the budget.
-
-    A loose budget gets no least confidence, so that it alone holds commands back.
-    """
+def hear(scene: Scene, budget: float) -> list[dict[str, Any]]:
+    """A loose budget gets no least confidence, so that it alone holds commands back."""
     least = DEFAULT_LINK_CONFIDENCE if budget <= uep.DEFAULT_FALSE_BUDGET else 0
-    with warnings.catch_warnings(record=True) as cautions:
-        warnings.simplefilter("always")
-        receiver = uep.receiver(
-            scene.code, scene.samp_rate, SYMBOL_RATE, least, false_budget=budget, lamps=scene.lamps
-        )
+    receiver = uep.receiver(
+        scene.code, scene.samp_rate, SYMBOL_RATE, least, false_budget=budget, lamps=scene.lamps
+    )
     flowgraph, mailbox = gr.top_block(), Mailbox(plain_value)
     with tempfile.NamedTemporaryFile() as file:
         scene.samples.tofile(file.name)
         flowgraph.connect(blocks.file_source(gr.sizeof_float, file.name), receiver)
         flowgraph.msg_connect(receiver, "commands", mailbox, "in")
         flowgraph.run()
-    return list(mailbox.take(True)), bool(cautions)
+    return list(mailbox.take(True))
 
 
 def tally(seed: int, budget: float) -> tuple[bool, Counter[str]]:
     """Whether the codebook is too short for the budget, and the counts."""
-    gr.logging().set_default_level(gr.log_levels.err)
     scene = Scene(seed)
-    heard, is_short = hear(scene, budget)
+    heard = hear(scene, budget)
     times, ids = (np.array([command[key] for command in heard]) for key in ("time", "id"))
     slots = scene.slots_at(times)
     presses = np.where(scene.slots[slots] == ids[:, None], scene.presses[slots], -1).max(axis=1)
@@ -66,7 +59,7 @@ def tally(seed: int, budget: float) -> tuple[bool, Counter[str]]:
     if found["false"] > 10 * budget * found["idle slots"] or found["doubled"]:
         faults = ", ".join(f"{found[kind]} {kind}" for kind in ("false", "wrong", "doubled"))
         print(f"seed {seed}: {faults}: {'; '.join(scene.told)}", flush=True)
-    return is_short, found
+    return (len(scene.code) - 1) / 2**scene.code.n > budget, found
 
 
 def main() -> None:

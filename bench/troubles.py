@@ -1,14 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Scenes drawn at random: a codebook, a lamp's presses, and several troubles at once."""
 
-import warnings
+import logging
 from collections.abc import Callable
 from functools import cache
 from typing import Any
 
 import numpy as np
 from common import Array
-from gnuradio import uep
+from gnuradio import gr, uep
 from scipy import linalg, signal
 
 SYMBOL_RATE = 6_000
@@ -44,9 +44,9 @@ CODES: dict[str, Callable[[], Any]] = {
 def code_of(name: str, has_copies: bool) -> Any:
     if name == "v2x45" and has_copies:
         return uep.load("road45")
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # some are meant to be poor codes for the link
-        code = CODES[name]()
+    logging.disable()  # some are meant to be too short for the budget
+    gr.logging().set_default_level(gr.log_levels.err)
+    code = CODES[name]()
     copies = [1] * (len(code.levels) - 1) + [1080 // code.n]
     return code.with_copies(copies) if has_copies else code
 

@@ -27,10 +27,7 @@ public:
         d_link.set_budget(options.false_budget);
         for (const air_format& format : d_link.formats()) {
             const std::string caution = format.receiving_caution(options.false_budget);
-            if (caution.empty() || options.min_confidence == accept_all)
-                continue;
-            d_cautions.push_back(caution);
-            if (options.logs_cautions)
+            if (!caution.empty() && options.logs_cautions && options.min_confidence != accept_all)
                 d_logger->warn("{}", caution);
         }
         set_tag_propagation_policy(TPP_DONT);
@@ -62,8 +59,6 @@ public:
     }
 
     double cleaned_rate() const override { return d_cleaned_rate; }
-
-    std::vector<std::string> cautions() const override { return d_cautions; }
 
     void forecast(int /*wanted*/, gr_vector_int& needed) override
     {
@@ -172,7 +167,6 @@ private:
     mutable std::mutex d_mutex;
     link_receiver d_link;
     double d_cleaned_rate;
-    std::vector<std::string> d_cautions;
     std::vector<link_event> d_events;
     std::array<trace, 2> d_traces;
     std::deque<gr::tag_t> d_tags;

@@ -1,20 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """An idle lamp gives no command in shadows, upside down, or beside light that is in step."""
 
-import warnings
+import json
+import re
 from functools import cache
+from pathlib import Path
 
 import numpy as np
 import pytest
 from gnuradio import uep
 from rooms import Broadcast, Presses
 from scipy import signal
-from support import cli_here
+from support import cli
 
 V2X, ROAD = uep.load("v2x45"), uep.load("road45")
 RATE = 12_000  # two samples a symbol
-
-pytestmark = pytest.mark.filterwarnings("ignore:.*too short to keep")
 
 
 def spec_of(length):
@@ -119,19 +119,22 @@ def test_a_word_that_is_idle_inverted_still_gets_through_a_fence():
     assert air.tell(heard) == (0, 0, 0)
 
 
-def test_words_too_short_for_the_budget_are_named_when_designed_and_at_a_receiver():
+def test_words_too_short_for_the_budget_are_named_when_designed_and_at_a_receiver(caplog, capfd):
     said = "words of 16 bits are too short .* budget of 1e-07 .* 14 commands need words of 28 bits"
-    with pytest.warns(UserWarning, match=said):
-        code = uep.design(spec_of(16))
-    with pytest.warns(UserWarning, match=said):
-        uep.receiver([V2X, code], RATE, 6000)
-    code.save("short.json")
-    uep.transmit(code, "stop", RATE, 6000).tofile("a.f32")
-    rx = "rx --code short.json --samp-rate 12k --symbol-rate 6k --from a.f32"
-    assert cli_here(rx).stderr.count("too short") == 1
-    assert "too short" in cli_here("inspect short.json --no-compare").stdout
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        uep.receiver(code, RATE, 6000, false_budget=1e-3)
-        uep.receiver(code, RATE, 6000, None)
-        uep.receiver(uep.design(spec_of(28)), RATE, 6000)
+    code = uep.design(spec_of(16))
+    assert re.search(said, caplog.text)
+    uep.receiver([V2X, code], RATE, 6000)
+    assert len(re.findall(said, "".join(capfd.readouterr()))) == 1
+
+    caplog.clear()
+    uep.receiver(code, RATE, 6000, false_budget=1e-3)
+    uep.receiver(code, RATE, 6000, None)
+    uep.receiver(uep.design(spec_of(28)), RATE, 6000)
+    assert "too short" not in caplog.text + "".join(capfd.readouterr())
+
+    Path("spec.yml").write_text(json.dumps(spec_of(16)))
+    done = cli("design spec.yml -o short.json")
+    assert len(re.findall(said, done.stdout + done.stderr)) == 1
+    uep.transmit(code, "stop", RATE, 6000).astype("c8").tofile("a.cf32")
+    done = cli("rx --code short.json --samp-rate 12k --symbol-rate 6k --from a.cf32")
+    assert (done.stderr.count("too short"), json.loads(done.stdout)["message"]) == (1, "stop")

@@ -12,7 +12,7 @@ struct receiver_options {
     double false_budget = default_false_budget;     //!< the most false commands an idle slot
     bool look_back = false;    //!< decode the slots before the first header too, as for a file
     int lamps = 1;             //!< the most senders to follow at once, up to max_lamps
-    bool logs_cautions = true; //!< when it is made
+    bool logs_cautions = true; //!< such as that words are too short for the budget
 };
 
 /*!
@@ -49,8 +49,6 @@ public:
     virtual void set_false_budget(double false_budget) = 0;
     //! The sample rate, divided by the least whole number that leaves 12 samples a symbol or fewer.
     virtual double cleaned_rate() const = 0;
-    //! A sentence for each codebook whose words are too short for the budget that it was made with.
-    virtual std::vector<std::string> cautions() const = 0;
 };
 
 } // namespace gr::uep

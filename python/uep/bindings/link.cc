@@ -78,21 +78,18 @@ void bind_receiver(py::module_& module)
                           "It follows up to `lamps` senders at once.")
         .def(py::init([](const std::variant<codebook::sptr, codes>& code, double samp_rate,
                          double symbol_rate, threshold least, double false_budget, bool look_back,
-                         int lamps) {
+                         int lamps, bool logs_cautions) {
                  const receiver_options options{ least.value_or(accept_all), false_budget,
-                                                 look_back, lamps, false };
-                 receiver::sptr made = std::visit(
+                                                 look_back, lamps, logs_cautions };
+                 return std::visit(
                      [&](const auto& given) {
                          return receiver::make(given, samp_rate, symbol_rate, options);
                      },
                      code);
-                 for (const std::string& caution : made->cautions())
-                     py::module_::import("warnings").attr("warn")(caution, "stacklevel"_a = 2);
-                 return made;
              }),
              "code"_a, "samp_rate"_a, "symbol_rate"_a, "min_confidence"_a = default_link_confidence,
              py::kw_only(), "false_budget"_a = default_false_budget, "look_back"_a = false,
-             "lamps"_a = 1)
+             "lamps"_a = 1, "logs_cautions"_a = true)
         .def(
             "status", [](const receiver& block) { return plain_value(to_pmt(block.status())); },
             "The state (searching, locked or mismatch), the channel and the unreadable slots.")

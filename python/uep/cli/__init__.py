@@ -3,6 +3,7 @@
 
 import importlib
 import io
+import logging
 import os
 import signal
 import sys
@@ -94,6 +95,8 @@ def _show_warning(message: Warning | str, *_where: object, **_more: object) -> N
 def main(arguments: Sequence[str] | None = None) -> int:
     """A user's mistake gives one line and a non-zero status."""
     warnings.showwarning = _show_warning
+    # What the package logs is in the commands' reports too.
+    logging.getLogger("gnuradio.uep").addHandler(logging.NullHandler())
     if isinstance(sys.stdout, io.TextIOWrapper):  # names need not fit the terminal's encoding
         sys.stdout.reconfigure(errors="backslashreplace")
     signal.signal(signal.SIGINT, _interrupt)

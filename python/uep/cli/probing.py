@@ -3,7 +3,6 @@
 
 import re
 import shlex
-import warnings
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -204,8 +203,6 @@ def probe(
     recording = recording_of(target, format, options)
     rate = options.pop("symbol_rate")
     hints = Hints(symbol_rate=None if rate == "auto" else rate, **options)
-    # That is for whoever makes a receiver, and probe makes its own only to measure.
-    warnings.filterwarnings("ignore", ".* too short to keep the false-command budget")
     with own_stdout(target) as results:
         recording = recording or record(target, hints, tuning, duration or DEVICE_SECONDS)
         found = with_input_measured(examine(codebooks, recording, hints, duration, not format))

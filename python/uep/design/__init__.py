@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Finding a codebook that meets a spec."""
 
+import logging
 import math
 import os
 import time
@@ -265,7 +266,8 @@ def design(
     if hazards.impassable:
         warnings.warn(describe_impassable(code, hazards.impassable), stacklevel=2)
     if hazards.caution and any(level.messages for level in code.levels):  # or it is for no lamp
-        warnings.warn(f"on the light link, {hazards.caution}", stacklevel=2)
+        # It is a limit of every such code, not a fault of this one, so it is no warning.
+        logging.getLogger(__name__).warning("On the light link, %s.", hazards.caution)
     code = code.with_copies(copies)
     if extend is not None:
         return as_successor(extend, code, fingerprint)

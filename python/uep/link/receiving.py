@@ -54,6 +54,7 @@ class Listener:
     lamps: int = 1
     look_back: bool = True
     """In a recording. A device has no past."""
+    logs_cautions: bool = True
 
     @cached_property
     def codes(self) -> dict[str, Codebook]:
@@ -98,6 +99,7 @@ class Listener:
                 false_budget=self.false_budget,
                 look_back=look_back,
                 lamps=self.lamps,
+                logs_cautions=self.logs_cautions and not candidates,
             )
             flowgraph.connect(*chain, *front, receiver)
             delay = sum(block.delay for block in front if isinstance(block, subcarrier_demodulator))

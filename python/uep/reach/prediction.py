@@ -63,7 +63,7 @@ def predict(code: Codebook, setup: Setup, options: Limits, rules: LinkRules) -> 
     hazards = replace(link_hazards(code), lookalikes=())  # those come late, but they come
     for note in describe_hazards(code, hazards):
         warnings.warn(f"{note} The figures leave that out.", stacklevel=2)
-    rates = rates_of(code, optics.isi, goals, rules)
+    rates = rates_of(code, optics.isi, goals, rules, shaded=True)
     found = Prediction(code, optics, goals, rules, rates, setup.distance)
     if optics.noise_electrons(float(optics.lit_current(found.edge))) < _FEWEST_ELECTRONS:
         warnings.warn(

@@ -60,7 +60,7 @@ class Rates:
 
 
 def rates_of(
-    code: Codebook, isi: float, goals: Sequence[Goal], rules: LinkRules
+    code: Codebook, isi: float, goals: Sequence[Goal], rules: LinkRules, shaded: bool = False
 ) -> dict[str, Rates]:
     """Of the ideal soft decoder, and with the link's rules against noise, then shadows too."""
     bound = UnionBound.of(code, Targets((), (), isi), patient=True)
@@ -68,6 +68,7 @@ def rates_of(
         "ideal": PressLoss(code, bound, None),
         "link": PressLoss(code, bound, rules),
         "guarded": PressLoss(code, bound, rules, guarded=True),
-        "shaded": PressLoss(code, bound, rules, guarded=True, wary=True),
     }
+    if shaded:
+        decoders["shaded"] = PressLoss(code, bound, rules, guarded=True, wary=True)
     return {name: Rates(code, bound, goals, presses) for name, presses in decoders.items()}

@@ -241,7 +241,7 @@ def _examine(
                 pauses=[(at - start, count) for at, count in reading.pauses],
             )
             guess = min(hints.symbol_rate or USUAL_SYMBOL_RATE, samp_rate / 8)
-            found = Finding(reading, excerpt, Listener(codes, guess))
+            found = Finding(reading, excerpt, Listener(codes, guess, logs_cautions=False))
             if found.is_constant:
                 continue
             search = Search(samples, samp_rate, hints.channel, hints.part)
