@@ -36,7 +36,8 @@ void interferer_guard::note_header(const channel_estimate& channel,
 {
     const double* x = &d_format->header().symbols()[first];
     model.unexplained(x, fit, &d_rest[first]);
-    if (first + model.count() == header_length) {
+    d_is_whole = first + model.count() == header_length;
+    if (d_is_whole) {
         d_noise = channel.noise();
         // A lock's first header comes whole. It may lie before the light that the canceller has
         // learnt.
@@ -92,7 +93,7 @@ bool interferer_guard::holds(int32_t id, const light& read_in, side header) cons
                    : stands_out(noise_deviations, noise) && stands_out(scatter_deviations, scatter);
     };
     return std::any_of(patterns.begin(), patterns.end(), [&](const header_values& pattern) {
-        return is_in(0, header_length, pattern) ||
+        return (d_is_whole && is_in(0, header_length, pattern)) ||
                (header == side::after ? is_in(0, sync_length, pattern)
                                       : is_in(sync_length, id_length, pattern));
     });

@@ -58,6 +58,7 @@ private:
     std::array<double, header_length> d_rest{}; //!< what the last header's symbols leave
     double d_noise = 0;                         //!< as it was tracked then
     int d_unsettled_headers = 0;
+    bool d_is_whole = false; //!< or only its sync word has come so far
     bool d_waits = false;
 };
 

@@ -212,7 +212,7 @@ void word_rule::offer(const segment& heard, bool confirms)
         is_new ? d_out.press_of(d_word.id, heard.start, heard.slot, d_word.lead) : press{};
     const bool is_refused = is_new && d_rule.is_sound(heard.evidence, d_word) &&
                             !is_unlike_interferer(d_word.id, heard);
-    if (heard.kind == segment_kind::link_id)
+    if (!is_slot) // a clear sync word is enough to release what waits
         d_rule.drop_waiting([&](int32_t id) {
             return d_interferers.holds(id, d_command_light, interferer_guard::side::after);
         });

@@ -11,6 +11,7 @@ namespace {
 constexpr double inverted_slack = 8;
 // Symbols between a lamp's frames and its echo's. A Q of 10 at 2 kHz rings for 10 at 6 kBd.
 constexpr double echo_reach = 32;
+constexpr double least_own_db = 6; // Es/N0; a fainter echo may be misread as some other word
 constexpr size_t most_remembered = 16;
 constexpr size_t most_words = 256; // a command that is found late lies at most 128 slots back
 
@@ -68,6 +69,8 @@ void lamp_roster::note_word(known_lamp& lamp, double start, int32_t id) const
 
 bool lamp_roster::is_echo(const known_lamp& lamp, const press& command) const
 {
+    if (lamp.may_be_echo && command.snr_db < least_own_db)
+        return true;
     // Any of the other lamp's copies will do, as it may have misread this one.
     const double reach =
         echo_reach * lamp.grid.period + (command.press_end - command.time) * d_samples_a_second;

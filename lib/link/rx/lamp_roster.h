@@ -55,7 +55,7 @@ public:
 
     //! The lamp's slot that starts at this sample is taken to hold this word.
     void note_word(known_lamp& lamp, double start, int32_t id) const;
-    //! Whether a lamp that this one may be the echo of sent that command too.
+    //! Whether a lamp that this one may be the echo of sent that command too, or may have.
     bool is_echo(const known_lamp& lamp, const press& command) const;
     //! Whether another lock, which may be on this same lamp, has given that press.
     bool is_read_twice(const known_lamp& lamp, const press& command) const;
