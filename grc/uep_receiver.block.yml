@@ -88,11 +88,11 @@ documentation: |-
 
   commands: a dictionary with id, message, value (if it has one), level, level_index, time (s), \
   confidence (nats), snr_db, codebook (the sender's fingerprint) and lamp, a number that stays the \
-  same while the sender is in view.
+  same while the lamp is in view. frame_time, slot and press_end say where it was on the air.
   json: the same as one line of JSON in a PDU. Connect this, not commands, to a UEP TCP Server.
   status: a dictionary with state (searching, locked or mismatch), codebook, preset, time, \
   lamp, lamps, another_lamp (one is in view that is not followed), snr_db, swing, isi, \
-  clock_ppm, jitter, input_mean, input_level, clipping, interferers, slots, counted_until and \
+  clock_ppm, jitter, input_mean, input_level, clipping, interferers, slots, overdue, counted_until and \
   unreadable, which counts the slots in which a command may have been lost. The state is mismatch, \
   and no commands come, if the sender has another codebook.
   cleaned: the input without other lamps and steady light, for an eye diagram. Above 12 samples a \

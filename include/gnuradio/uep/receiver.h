@@ -11,7 +11,7 @@ struct receiver_options {
     float min_confidence = default_link_confidence; //!< accept_all turns every check off
     double false_budget = default_false_budget;     //!< the most false commands an idle slot
     bool look_back = false;    //!< decode the slots before the first header too, as for a file
-    int lamps = 1;             //!< the most senders to follow at once, up to max_lamps
+    int lamps = 1;             //!< the most lamps to follow at once, up to max_lamps
     bool logs_cautions = true; //!< such as that words are too short for the budget
 };
 

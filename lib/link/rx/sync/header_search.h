@@ -7,7 +7,7 @@
 namespace gr::uep {
 
 /*!
- * Finds headers, whatever the gain, offset and polarity, with the sender's clock up to 3.2% off.
+ * Finds headers, whatever the gain, offset and polarity, with the lamp's clock up to 3.2% off.
  *
  * The filtered cells are correlated with the sync word at five clock rates. Each peak is then
  * placed more finely, on the whole header, and judged.
