@@ -8,7 +8,7 @@ fi
 root=$(dirname "$(readlink -f "${BASH_SOURCE[0]}")")
 build=$root/build
 
-packages=(--build doctest-dev libsoapysdr-dev python3-{pytest,pytest-timeout,pytest-xdist,hypothesis,distributed})
+packages=(--build doctest-dev libsoapysdr-dev python3-{pytest,pytest-timeout,pytest-xdist,hypothesis,distributed,h5py})
 packages+=(libasound2-dev libhackrf-dev soapysdr-module-hackrf) # real drivers, for the tests
 case $(basename "$1") in
 gnuradio-companion) packages+=(gir1.2-gtk-3.0 librsvg2-common adwaita-icon-theme) ;;

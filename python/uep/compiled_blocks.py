@@ -79,6 +79,7 @@ class receiver(native.receiver):
         false_budget: the greatest share of idle slots that noise may turn into a command.
         look_back: also decode the slots before the first header, as suits a recording.
         lamps: how many senders to follow at once, from 1 to 4.
+        logs_cautions: warn in GNU Radio's log if the words are too short for the budget.
 
     Example:
         >>> light = uep.transmit("v2x45", ["brake"], 48_000, 6_000)
@@ -100,6 +101,7 @@ class receiver(native.receiver):
         false_budget: float = native.DEFAULT_FALSE_BUDGET,
         look_back: bool = False,
         lamps: int = 1,
+        logs_cautions: bool = True,
     ) -> None:
         check_rates(samp_rate, symbol_rate)
         super().__init__(
@@ -110,6 +112,7 @@ class receiver(native.receiver):
             false_budget=false_budget,
             look_back=look_back,
             lamps=lamps,
+            logs_cautions=logs_cautions,
         )
 
 
