@@ -84,7 +84,7 @@ class Listener:
         tap: Callable[[gr.top_block, Any], object] | None = None,
     ) -> BranchSelector:
         """`form` is the ports' rate, and whether they are complex."""
-        candidates = []
+        candidates: list[BranchReceiver] = []
         for branch in branches:
             chain = [blocks.float_to_complex() if branch.channel is None else ports[branch.channel]]
             for place, port in enumerate(ports if branch.channel is None else ()):
