@@ -158,7 +158,9 @@ pmt::pmt_t json_line(const pmt::pmt_t& dictionary)
         add_json_text(pmt::symbol_to_string(pmt::caar(rest)), json);
         json += ": ";
         const pmt::pmt_t item = pmt::cdar(rest);
-        if (pmt::is_symbol(item))
+        if (pmt::is_null(item))
+            json += "null";
+        else if (pmt::is_symbol(item))
             add_json_text(pmt::symbol_to_string(item), json);
         else if (const auto integer = as_integer(item))
             json += std::to_string(*integer);

@@ -13,6 +13,11 @@ pmt::pmt_t fingerprint_symbol(std::optional<uint64_t> fingerprint)
     return fingerprint ? pmt::intern(fingerprint_text(*fingerprint)) : pmt::PMT_NIL;
 }
 
+pmt::pmt_t address_number(std::optional<int> address)
+{
+    return address ? pmt::from_long(*address) : pmt::PMT_NIL;
+}
+
 pmt::pmt_t to_pmt(const interferer& light)
 {
     return make_dict({ { "frequency", pmt::from_double(light.frequency) },
@@ -26,7 +31,8 @@ pmt::pmt_t to_pmt(const followed_lamp& lamp)
                        { "snr_db", pmt::from_double(lamp.snr_db) },
                        { "swing", pmt::from_double(lamp.swing) },
                        { "clock_ppm", pmt::from_double(lamp.clock_ppm) },
-                       { "frame_time", pmt::from_double(lamp.frame_time) } });
+                       { "frame_time", pmt::from_double(lamp.frame_time) },
+                       { "address", address_number(lamp.address) } });
 }
 
 template <typename Item>
@@ -49,7 +55,8 @@ pmt::pmt_t to_pmt(const received_command& command, const codebook& code)
                        { "lamp", pmt::from_long(command.lamp) },
                        { "frame_time", pmt::from_double(command.frame_time) },
                        { "slot", pmt::from_long(command.slot) },
-                       { "press_end", pmt::from_double(command.press_end) } },
+                       { "press_end", pmt::from_double(command.press_end) },
+                       { "address", address_number(command.address) } },
                      describe_command(code, command.id));
 }
 

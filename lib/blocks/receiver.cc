@@ -26,7 +26,8 @@ public:
         d_link.set_min_confidence(options.min_confidence);
         d_link.set_budget(options.false_budget);
         for (const air_format& format : d_link.formats()) {
-            const std::string caution = format.receiving_caution(options.false_budget);
+            const std::string caution =
+                format.receiving_caution(options.false_budget, options.lamps);
             if (!caution.empty() && options.logs_cautions && options.min_confidence != accept_all)
                 d_logger->warn("{}", caution);
         }

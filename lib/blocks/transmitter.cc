@@ -19,8 +19,11 @@ public:
         : gr::sync_block("transmitter",
                          gr::io_signature::make(0, 0, 0),
                          gr::io_signature::make(1, 1, sizeof(float))),
-          d_sender(
-              code, require_rates(samp_rate, symbol_rate), options.queue_size, options.lead_in),
+          d_sender(code,
+                   require_rates(samp_rate, symbol_rate),
+                   options.queue_size,
+                   options.lead_in,
+                   options.address),
           d_intake(*this,
                    d_logger,
                    std::move(code),
@@ -31,6 +34,7 @@ public:
           d_bias(checked("the bias", options.bias)),
           d_swing(checked("the swing", options.swing))
     {
+        d_sender.set_brightness(options.brightness);
         // A source fills whatever buffer it has, and an urgent command waits behind all of it.
         const double wanted = require_range("the latency", options.latency, 0, 10) * samp_rate;
         const long page = sysconf(_SC_PAGESIZE) / static_cast<long>(sizeof(float));
@@ -66,6 +70,12 @@ public:
     uint64_t dropped() const override { return d_intake.dropped(); }
     void set_bias(float bias) override { d_bias = checked("the bias", bias); }
     void set_swing(float swing) override { d_swing = checked("the swing", swing); }
+
+    void set_brightness(double brightness) override
+    {
+        const std::lock_guard guard(d_mutex);
+        d_sender.set_brightness(brightness);
+    }
 
     std::pair<int, int> frame_shape() const override
     {

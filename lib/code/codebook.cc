@@ -72,6 +72,7 @@ codebook::codebook(const codebook& other, const std::vector<double>& favours)
     : d_length(other.d_length),
       d_words(other.d_words),
       d_layout(other.d_layout),
+      d_air_format(other.d_air_format),
       d_distances(other.d_distances),
       d_names(other.d_names),
       d_fingerprint(other.d_fingerprint),
@@ -87,8 +88,16 @@ codebook::codebook(const codebook& other, const std::vector<double>& favours)
 }
 
 codebook::codebook(const codebook& other, fingerprint_scope scope)
+    : codebook(other, scope, other.d_air_format)
+{
+}
+
+codebook::codebook(const codebook& other, fingerprint_scope scope, int air_format)
     : codebook(other, favours_of(other))
 {
+    d_air_format = require_range("the on-air format", air_format, 1, last_air_format);
+    if (scope == fingerprint_scope::words && d_air_format > 1)
+        refuse("a fingerprint of the words alone cannot cover on-air format ", d_air_format);
     if (scope == fingerprint_scope::words && d_most_copies > 1)
         refuse("a fingerprint of the words alone cannot cover copies");
     take_fingerprint(scope);
@@ -98,8 +107,8 @@ codebook::~codebook() = default;
 
 void codebook::take_fingerprint(fingerprint_scope scope)
 {
-    d_covers_meanings =
-        d_most_copies > 1 || (scope == fingerprint_scope::meanings && has_names(*this));
+    d_covers_meanings = d_most_copies > 1 || d_air_format > 1 ||
+                        (scope == fingerprint_scope::meanings && has_names(*this));
     d_fingerprint = d_covers_meanings ? hash_of_meanings(*this) : hash_of_words(*this);
 }
 

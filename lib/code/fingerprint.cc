@@ -44,7 +44,7 @@ uint64_t hash_of_meanings(const codebook& code)
     if (code.most_copies() > 1)
         for (const level& group : code.levels())
             state = mix(state, group.copies);
-    return state;
+    return code.air_format() > 1 ? mix(mix(state, 0), code.air_format()) : state;
 }
 
 bool has_names(const codebook& code)

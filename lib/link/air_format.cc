@@ -4,25 +4,26 @@
 #include "core/bits.h"
 #include "core/require.h"
 #include "filler.h"
-#include "link/format1/copy_rule.h"
-#include "link/format1/plain_slots.h"
+#include "link/format1/parts.h"
+#include "link/format2/parts.h"
 
 namespace gr::uep {
+
+const format_parts& air_format::parts_of(int number)
+{
+    return require_range("the on-air format", number, 1, last_air_format) == 1 ? format1::parts()
+                                                                               : format2::parts();
+}
 
 air_format::air_format(codebook::sptr code)
     : d_code(require_code(std::move(code))),
       d_slot_code(d_code->find("idle") ? d_code : with_filler(*d_code)),
       d_idle(idle_of(*d_code)),
-      d_shape(format1::shape_for(d_code->length())),
-      d_header(std::make_shared<format1::link_id_header>(d_code->fingerprint(), d_idle)),
-      d_map(std::make_shared<format1::plain_slots>(d_code->length()))
+      d_parts(&parts_of(d_code->air_format())),
+      d_shape(d_parts->shape(d_code->length())),
+      d_header(d_parts->header(d_code->fingerprint(), d_idle)),
+      d_map(d_parts->map(*d_code, d_idle))
 {
-}
-
-std::unique_ptr<decision_rule> air_format::make_rule(command_publisher& out,
-                                                     bool is_only_codebook) const
-{
-    return format1::make_rule(*this, out, is_only_codebook);
 }
 
 std::vector<std::string> air_format::sending_cautions() const
@@ -31,14 +32,9 @@ std::vector<std::string> air_format::sending_cautions() const
     if (filler_weakens())
         cautions.emplace_back("this code has no message named 'idle', and the word chosen for "
                               "empty slots lowers the radius of some commands");
-    if (const auto shadows = format1::shadows_of_idle(*this); !shadows.empty())
-        cautions.push_back(format1::describe_shadows(*d_code, shadows));
+    if (std::string caution = d_parts->sending_caution(*this); !caution.empty())
+        cautions.push_back(std::move(caution));
     return cautions;
-}
-
-std::string air_format::receiving_caution(double false_budget) const
-{
-    return format1::describe_short_words(*this, false_budget);
 }
 
 bool air_format::filler_weakens() const
@@ -51,6 +47,19 @@ bool air_format::filler_weakens() const
             2 * code.levels()[code.level_of(id)].corrects)
             return true;
     return false;
+}
+
+int longest_frame_of(const std::vector<air_format>& formats)
+{
+    int longest = 0;
+    for (const air_format& format : formats)
+        longest = std::max(longest, format.shape().longest);
+    return longest;
+}
+
+double require_budget(double false_budget)
+{
+    return require_range("the false-command budget", false_budget, 1e-30, 1);
 }
 
 double require_rates(double samp_rate, double symbol_rate)

@@ -24,7 +24,11 @@ public:
         int32_t id;
     };
 
-    link_sender(codebook::sptr code, double samples_per_symbol, size_t queue_size, int lead_in);
+    link_sender(codebook::sptr code,
+                double samples_per_symbol,
+                size_t queue_size,
+                int lead_in,
+                int address = 0);
 
     const air_format& format() const { return d_format; }
     size_t waiting() const { return d_queue.size() + d_script.size(); }
@@ -34,6 +38,8 @@ public:
     //! These go out in the order given, in slots that the queue leaves free. None is dropped, and
     //! only a more important command from the queue cuts one short.
     void send_in_order(const std::vector<int32_t>& ids);
+    //! The share of the time that the lamp is lit, from the next pair of symbols on.
+    void set_brightness(double brightness);
     //! Ends the stream once nothing waits and `tail` more frames have gone out.
     void finish(int tail) { d_tail = std::max(tail, 0); }
 
@@ -45,6 +51,13 @@ public:
     generate(float* out, size_t count, float dark, float lit, std::vector<slot_start>& started);
 
 private:
+    //! A stretch of a symbol over which the light stays the same.
+    struct piece {
+        bool is_lit;
+        double samples;
+    };
+
+    bool next_piece(size_t sample, std::vector<slot_start>& started);
     bool next_symbol(size_t sample, std::vector<slot_start>& started);
     int32_t next_word();
     int least_level_to_take_over() const;
@@ -65,8 +78,11 @@ private:
     int d_slots_left = 0;
     std::vector<double> d_symbols; //!< the header or the word on the air
     size_t d_next_symbol = 0;
-    double d_symbol = 0;
-    double d_samples_left = 0; //!< of the current symbol
+    frame_label d_label; //!< of the frame on the air
+    double d_brightness = 0.5;
+    double d_pair_brightness = 0.5; //!< what that was as the current pair began
+    std::vector<piece> d_pieces;    //!< those of the current symbol that are yet to come
+    piece d_piece{ false, 0 };      //!< what is left of the current one
 };
 
 } // namespace gr::uep

@@ -1,9 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "frame_shape.h"
+
 #include <gnuradio/uep/word.h>
 
 namespace gr::uep {
+
+//! Which slot of which lamp's stream. A format with no labels has no use for it.
+struct slot_name {
+    frame_label frame;
+    int number = 0; //!< in its frame
+};
 
 /*!
  * The part of an on-air format that lays a word out in a slot.
@@ -17,9 +25,10 @@ public:
     virtual ~slot_map() = default;
 
     //! The slot's symbols for this word: 1 is lit and 0 dark.
-    virtual void write(const limb* word, double* symbols) const = 0;
-    //! Turns what it costs to light each symbol into what it costs to set each bit, in place.
-    virtual void to_word_order(double* costs) const = 0;
+    virtual void write(const limb* word, const slot_name& slot, double* symbols) const = 0;
+    //! Turns a soft value for each bit on the air into one for each of the word's, in place. A
+    //! bit that was flipped changes its sign.
+    virtual void to_word_order(const slot_name& slot, double* values) const = 0;
 };
 
 } // namespace gr::uep

@@ -21,6 +21,9 @@ inline constexpr float accept_all = -std::numeric_limits<float>::infinity();
 
 inline constexpr int max_copies = 255;
 
+//! The on-air formats are numbered from 1 to this.
+inline constexpr int last_air_format = 2;
+
 /*!
  * A command that carries a value, with one message for each. The values are exact decimals: the
  * k-th is (from + k step) / 10^decimals.
@@ -62,7 +65,8 @@ struct level {
 //! What a fingerprint covers, and so what the two ends of a link are sure to agree on.
 enum class fingerprint_scope : uint8_t {
     words,    //!< the length, the level sizes and the words in order
-    meanings, //!< those, each word's name, value and level, and the levels' copies
+    meanings, //!< those, each word's name, value and level, the levels' copies and the on-air
+              //!< format
 };
 
 //! Where a hard decoder writes, one entry a frame. All but `message` may be null.
@@ -92,10 +96,12 @@ public:
     //! The same words and names with other favours, one a level, and the nearest-group decoder.
     codebook(const codebook& other, const std::vector<double>& favours);
     /*!
-     * Likewise, with another fingerprint. One with copies has only that of its meanings, and one
-     * with neither copies nor names only that of its words.
+     * Likewise, with another fingerprint. One with copies, or in a later format than 1, has only
+     * that of its meanings. Any other with no names has only that of its words.
      */
     codebook(const codebook& other, fingerprint_scope scope);
+    //! Likewise, for another on-air format.
+    codebook(const codebook& other, fingerprint_scope scope, int air_format);
     codebook(const codebook&) = delete;
     codebook& operator=(const codebook&) = delete;
     virtual ~codebook();
@@ -109,6 +115,8 @@ public:
 
     //! Of any level; 1 if every command goes out once.
     int most_copies() const { return d_most_copies; }
+    //! The number of the on-air format that the link sends it in.
+    int air_format() const { return d_air_format; }
 
     //! Unchecked: `id` must be in range.
     int level_of(int32_t id) const { return d_level_of[id]; }
@@ -176,6 +184,7 @@ private:
     std::vector<level> d_levels;
     std::vector<uint8_t> d_level_of;
     int d_most_copies = 1;
+    int d_air_format = 1;
     std::vector<int> d_distances;
     std::shared_ptr<const name_index> d_names;
     uint64_t d_fingerprint = 0;

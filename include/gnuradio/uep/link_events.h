@@ -29,6 +29,8 @@ struct received_command {
     int32_t slot = 0;      //!< that copy's, from 0 in its frame
     //! Seconds. A slot that starts before this and holds the same word is one of its copies.
     double press_end = 0;
+    //! The lamp's; none in on-air format 1.
+    std::optional<int> address = {}; // NOLINT(*-member-init)
 };
 
 enum class link_state : uint8_t {
@@ -50,7 +52,8 @@ struct followed_lamp {
     double snr_db;
     double swing;
     double clock_ppm;
-    double frame_time; //!< seconds; the start of its latest frame
+    double frame_time;               //!< seconds; the start of its latest frame
+    std::optional<int> address = {}; // NOLINT(*-member-init)
 };
 
 //! From `snr_db` to `clock_ppm` are of the strongest lamp, and NaN unless locked.

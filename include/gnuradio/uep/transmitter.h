@@ -12,6 +12,9 @@ struct transmitter_options {
     size_t queue_size = 64;
     double latency = 0.005; //!< most seconds of samples to buffer, down to one memory page
     int lead_in = 4;        //!< idle frames before the first command, for the receiver to lock
+    //! These two need on-air format 2.
+    int address = 0;         //!< from 0 to 255; it tells this lamp from others
+    double brightness = 0.5; //!< the share of the time that it is lit, from 0.1 to 0.9
 };
 
 /*!
@@ -47,6 +50,8 @@ public:
     virtual std::pair<int, int> frame_shape() const = 0;
     virtual void set_bias(float bias) = 0;
     virtual void set_swing(float swing) = 0;
+    //! It takes effect at the next bit.
+    virtual void set_brightness(double brightness) = 0;
 };
 
 } // namespace gr::uep

@@ -26,7 +26,7 @@ using header_values = std::array<float, header_length>;
 
 interferer_guard::interferer_guard(const air_format& format) : d_format(&format)
 {
-    format.map().write(format.slot_code()->word_of(format.idle()), d_idle.data());
+    format.map().write(format.slot_code()->word_of(format.idle()), {}, d_idle.data());
 }
 
 void interferer_guard::note_header(const channel_estimate& channel,
@@ -60,7 +60,7 @@ bool interferer_guard::holds(int32_t id, const light& read_in, side header) cons
         return false;
     const int n = d_format->shape().slot;
     symbol_values x; // NOLINT(*-member-init)
-    d_format->map().write(d_format->slot_code()->word_of(id), x.data());
+    d_format->map().write(d_format->slot_code()->word_of(id), {}, x.data());
     const double mean = std::reduce(x.begin(), x.begin() + n) / n;
     // The two patterns, as if the words ran on through the header.
     std::array<header_values, 2> patterns; // NOLINT(*-member-init)

@@ -43,6 +43,16 @@ double any_id_likelihood(const double* y, double scale)
     return total;
 }
 
+limb id_of(uint64_t fingerprint, int32_t idle)
+{
+    constexpr std::array<limb, 6> balanced{ 0b0011, 0b0101, 0b0110, 0b1001, 0b1010, 0b1100 };
+    uint64_t hash = mix(mix(fingerprint, idle), version);
+    limb id = 0;
+    for (int digit = 0; digit < id_length / 4; ++digit, hash /= 6)
+        id = id << 4 | balanced[hash % 6];
+    return id;
+}
+
 } // namespace
 
 double any_group_likelihood(const double* y, double scale)
@@ -73,20 +83,10 @@ std::pair<limb, double> link_id_header::likeliest_id(const double* y) const
 }
 
 link_id_header::link_id_header(uint64_t fingerprint, int32_t idle)
-    : d_id(link_id_header::id_of(fingerprint, idle)), d_symbols(header_length)
+    : d_id(id_of(fingerprint, idle)), d_symbols(header_length)
 {
     plain_slots(sync_length).write(&sync_word, d_symbols.data());
     plain_slots(id_length).write(&d_id, &d_symbols[sync_length]);
-}
-
-limb link_id_header::id_of(uint64_t fingerprint, int32_t idle) const
-{
-    constexpr std::array<limb, 6> balanced{ 0b0011, 0b0101, 0b0110, 0b1001, 0b1010, 0b1100 };
-    uint64_t hash = mix(mix(fingerprint, idle), version);
-    limb id = 0;
-    for (int digit = 0; digit < id_length / 4; ++digit, hash /= 6)
-        id = id << 4 | balanced[hash % 6];
-    return id;
 }
 
 //! An unrelated id lies so near once in 100,000.

@@ -15,7 +15,8 @@ inline constexpr int longest_frame = header_length + most_payload;
 
 inline frame_shape shape_for(int word_length)
 {
-    return { sync_length, header_length, word_length, most_payload / word_length, longest_frame };
+    return { sync_length,  header_length, header_length, word_length, most_payload / word_length,
+             longest_frame };
 }
 
 //! ln of the mean of exp(scale * correlation), over what four symbols of a link id may be.
@@ -42,7 +43,6 @@ public:
 
     const std::vector<double>& symbols() const override { return d_symbols; }
     limb id() const override { return d_id; }
-    limb id_of(uint64_t fingerprint, int32_t idle) const override;
     bool is_same_id(limb heard, limb id) const override;
     std::pair<limb, double> likeliest_id(const double* y) const override;
     std::optional<header_sighting>

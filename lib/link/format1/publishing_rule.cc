@@ -38,8 +38,7 @@ double deviations_for(double chance)
 
 double gaussian_departure(double false_budget, int32_t commands)
 {
-    return deviations_for(require_range("the false-command budget", false_budget, 1e-30, 1) /
-                          std::max(commands, 1));
+    return deviations_for(require_budget(false_budget) / std::max(commands, 1));
 }
 
 double summed_lead(double false_budget, int32_t tests, double min_confidence)

@@ -88,7 +88,7 @@ struct nearest_shadow {
 
 shadow_guard::shadow_guard(const air_format& format) : shadow_watch(format)
 {
-    format.map().write(format.slot_code()->word_of(format.idle()), d_idle.data());
+    format.map().write(format.slot_code()->word_of(format.idle()), {}, d_idle.data());
 }
 
 ratio_test shadow_guard::in_open_beam(const segment_model& model,

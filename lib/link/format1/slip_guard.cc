@@ -44,7 +44,7 @@ double slip_guard::least_lead(int32_t id, double own, Likelihood likelihood_of)
     double lead = INFINITY;
     for (const word& pattern : lookalikes) {
         symbol_values x; // NOLINT(*-member-init)
-        d_format->map().write(pattern.data(), x.data());
+        d_format->map().write(pattern.data(), {}, x.data());
         lead = std::min(lead, own - likelihood_of(x.data()));
     }
     return lead;

@@ -126,6 +126,8 @@ segment_evidence word_rule::read(const hearing& heard, segment& out)
     else if (out.kind == segment_kind::link_id)
         weigh_rival(heard, out);
     out.lesson = lesson_of(heard.lock, evidence);
+    // Two lamps that send one word at once look like one that has grown.
+    out.teaches = !(heard.coinciding_swing > 0 && out.kind == segment_kind::slot);
     return evidence;
 }
 
@@ -225,7 +227,7 @@ void word_rule::offer(const segment& heard, bool confirms)
                 d_out.passed());
     const bool is_copy = is_slot && !is_new && d_format.copies(d_word.id) > 1;
     if ((is_idle || is_copy) && d_rule.is_sure(heard.evidence, d_word))
-        d_out.note_read(heard);
+        d_out.note_read((heard.start + heard.end()) / 2);
     if (is_idle && confirms && d_guard.is_sure() && d_word.lead >= d_rule.least_summed_lead())
         d_out.note_idle(heard);
 }

@@ -43,8 +43,6 @@ public:
                                    const header_sighting& header) override;
     segment_evidence read(const hearing& heard, segment& out) override;
     verdict decide(const segment& heard) override;
-    bool keeps_lock_despite(const header_sighting& /*seen*/) const override { return false; }
-    void hand_over_at(const header_sighting& /*seen*/) override {}
     void note_new_interferers() override { d_interferers.note_new_interferers(); }
     void end() override { d_rule.drop_waiting(); }
     bool finish(bool is_in_doubt) override;

@@ -55,11 +55,18 @@ press command_publisher::press_of(int32_t id, double start, int slot, double lea
     return { { id, seconds(std::max(start, 0.0)),
                static_cast<float>(std::min(lead, most_confidence)), d_lock->snr_db(),
                d_format->code().fingerprint(), d_lamp->number, seconds(frame_start), slot,
-               seconds(start + span) } };
+               seconds(start + span), d_lamp->address } };
 }
 
 void command_publisher::note_segment(const segment& heard)
 {
+    if (heard.kind == segment_kind::slot) {
+        const double middle = (heard.start + heard.end()) / 2;
+        d_earlier_readings =
+            (middle < d_read_until[0] ? 1 : 0) + (middle < d_read_until[1] ? 1 : 0);
+        if (d_earlier_readings < 2)
+            d_read_until[d_earlier_readings] = heard.end();
+    }
     constexpr double least_gain = 0.6; // of the lamp's; the word that best fits darkness has less
     const segment_fit& fit = heard.evidence.fit;
     const bool was_clear = std::exchange(d_last_was_clear, heard.evidence.is_clear());

@@ -33,18 +33,27 @@ public:
     double copies_until(const press& each) const { return d_lamp->presses.copies_until(each); }
     //! The time, in seconds, after which a slot with this word is a new press, if `last` came last.
     double new_from(int32_t id, const press* last) const;
+    //! Whether a command has gone out from the slot that starts at this sample, or from a later
+    //! one.
+    bool is_published(double start) const
+    {
+        return seconds(start) < d_published_seconds - slot_seconds() / 2;
+    }
     //! `start` is the first sample of the slot with this number in its frame.
     press press_of(int32_t id, double start, int slot, double lead) const;
 
     //! Each segment comes here before the rule decides it.
     void note_segment(const segment& heard);
+    //! How often the last slot's light had been read before, by locks since lost: 0, 1, or 2 if
+    //! more.
+    int earlier_readings() const { return d_earlier_readings; }
     //! A header has come just when the lock expected it.
     void note_header();
 
     //! For the rule to add its commands to, in order.
     std::vector<press>& passed() { return d_passed; }
-    //! The slot surely held idle, or a further copy.
-    void note_read(const segment& slot) { d_tally.note_read((slot.start + slot.end()) / 2); }
+    //! The slot with its middle at this sample surely held idle, or a copy of a command.
+    void note_read(double middle) { d_tally.note_read(middle); }
     //! Copies come in a row, so they are over once the lamp is idle beyond all doubt.
     void note_idle(const segment& slot) { d_lamp->presses.end_copies(seconds(slot.start)); }
 
@@ -64,6 +73,8 @@ private:
     slot_tally d_tally;
     std::vector<press> d_passed;
     bool d_last_was_clear = false;
+    std::array<double, 2> d_read_until{ -INFINITY, -INFINITY }; //!< once and twice, in samples
+    int d_earlier_readings = 0;
     double d_published_seconds = -INFINITY; //!< the end of the last command that went out
 };
 

@@ -43,12 +43,12 @@ public:
     virtual verdict decide(const segment& heard) = 0;
 
     //! The search has found a header just where the lock has one. Whether that leaves the lock be.
-    virtual bool keeps_lock_despite(const header_sighting& seen) const = 0;
+    virtual bool keeps_lock_despite(const header_sighting& /*seen*/) const { return false; }
     //! If not, and the header is of this codebook, a new lock will start from it.
-    virtual void hand_over_at(const header_sighting& seen) = 0;
+    virtual void hand_over_at(const header_sighting& /*seen*/) {}
 
     //! The interferers have been learnt anew, so the samples ahead are cleaned in another way.
-    virtual void note_new_interferers() = 0;
+    virtual void note_new_interferers() {}
 
     //! The lock is lost or has moved.
     virtual void end() = 0;

@@ -4,9 +4,6 @@
 namespace gr::uep {
 namespace {
 
-// A segment's number in its frame. The slots follow, from 0.
-constexpr int sync_segment = -2;
-
 constexpr int median_symbols = 5; // the fewest whose median outvotes a spike across two symbols
 // Deviations of the noise, over the gain, that a usual step between two symbols may reach.
 constexpr double usual_deviations = 3;
@@ -47,14 +44,16 @@ frame_lock::frame_lock(const air_format& format,
       d_polarity(header.polarity),
       d_clock(header.start, header.period, nominal_period, format.shape(), header.frames),
       d_channel(first_estimate(samples, header.frames)),
-      d_trusted_at(header.start)
+      d_trusted_at(header.start),
+      d_label(header.label.value_or(frame_label{})),
+      d_offset(format.shape().fixed)
 {
-    d_clock.advance(format.shape().header);
+    d_clock.advance(d_offset);
 }
 
 channel_estimate frame_lock::first_estimate(const sample_history& samples, int frames)
 {
-    const int count = d_format->shape().header;
+    const int count = d_format->shape().fixed;
     const int sync = d_format->shape().sync;
     const double* x = header().data();
     hear(samples, count, frames);
@@ -89,18 +88,17 @@ double frame_lock::own_power() const { return swing() * swing() * d_channel.puls
 frame_position frame_lock::position() const
 {
     const frame_shape& shape = d_format->shape();
-    const int slots = std::max(d_next, 0);
-    const int of_header = d_next == sync_segment ? 0 : (d_next < 0 ? shape.sync : shape.header);
-    return { d_clock.after(-of_header - slots * shape.slot), shape.length() * d_clock.period(),
-             slots, shape.slots };
+    return { d_clock.after(-d_offset), shape.length() * d_clock.period(),
+             std::max(d_offset - shape.header, 0) / shape.slot, shape.slots };
 }
 
 int frame_lock::next_count() const
 {
     const frame_shape& shape = d_format->shape();
-    if (d_next >= 0)
-        return shape.slot;
-    return d_next == sync_segment ? shape.sync : shape.header - shape.sync;
+    for (const int end : { shape.sync, shape.fixed, shape.header })
+        if (d_offset < end)
+            return end - d_offset;
+    return shape.slot;
 }
 
 //! With several `frames`, takes the mean of the same symbols in each.
@@ -121,6 +119,22 @@ void frame_lock::hear(const sample_history& samples, int count, int frames)
     }
 }
 
+//! Follows hear().
+void frame_lock::keep_untouched(const sample_history& samples, int count)
+{
+    const int margin = d_format->shape().margin;
+    if (margin == 0)
+        return;
+    d_untouched.resize(count + 2 * margin);
+    double* y = &d_untouched[margin];
+    std::copy_n(d_y.begin(), count, y);
+    for (const int first : { -margin, count }) {
+        samples.means(d_clock.after(first), d_clock.period(), margin, y + first);
+        for (int i = first; i < first + margin; ++i)
+            y[i] *= d_polarity;
+    }
+}
+
 //! Has the reader say what the symbols that were last heard are, and learns from that.
 void frame_lock::learn(segment_reader& reader, const reading& how, segment& out)
 {
@@ -129,7 +143,9 @@ void frame_lock::learn(segment_reader& reader, const reading& how, segment& out)
     out.start = d_clock.start();
     out.period = d_clock.period();
     const segment_evidence evidence =
-        reader.read({ *this, model, d_y.data(), how.coinciding_swing }, out);
+        reader.read({ *this, model, d_y.data(), d_untouched.data() + d_format->shape().margin,
+                      how.coinciding_swing },
+                    out);
     const double* x = out.x.data();
     const segment_fit& fit = evidence.fit;
     if (how.with_symbols)
@@ -142,8 +158,7 @@ void frame_lock::learn(segment_reader& reader, const reading& how, segment& out)
         out.light[i] = shape[i] * gain;
     d_trusted_at = out.is_trusted() ? out.start : d_trusted_at;
     out.wander = 0;
-    const bool learns =
-        out.is_trusted() && !(how.coinciding_swing > 0 && out.kind == segment_kind::slot);
+    const bool learns = out.is_trusted() && out.teaches;
     if (learns)
         out.wander = d_clock.correct(
             { d_halves.data(), x, out.light.data(), count, d_channel.measured_noise() });
@@ -161,19 +176,25 @@ void frame_lock::read(const sample_history& samples,
     const int count = out.count = next_count();
     d_channel.expect(count);
     hear(samples, count);
+    keep_untouched(samples, count);
     blank_spikes(d_y.data(), d_halves.data(), count,
                  d_channel.gain() + usual_deviations * std::sqrt(d_channel.noise()));
-    if (d_next >= 0) {
+    const frame_shape& shape = d_format->shape();
+    out.offset = d_offset;
+    if (d_offset >= shape.header) {
         out.kind = segment_kind::slot;
-        out.slot = d_next;
+        out.slot = (d_offset - shape.header) / shape.slot;
+    } else if (d_offset >= shape.fixed) {
+        out.kind = segment_kind::label;
+        d_format->header().write_label(d_label, out.x.data());
     } else {
-        const bool is_id = d_next != sync_segment;
-        out.kind = is_id ? segment_kind::link_id : segment_kind::sync_word;
-        std::copy_n(&header()[is_id ? d_format->shape().sync : 0], count, out.x.begin());
+        out.kind = d_offset == 0 ? segment_kind::sync_word : segment_kind::link_id;
+        std::copy_n(&header()[d_offset], count, out.x.begin());
     }
     learn(reader, how, out);
     d_clock.advance(count);
-    d_next = d_next + 1 == d_format->slots() ? sync_segment : d_next + 1;
+    d_offset = (d_offset + count) % shape.length();
+    d_label = d_label.after(d_offset == 0 ? 1 : 0);
 }
 
 std::vector<segment> frame_lock::look_back(const sample_history& samples,
@@ -181,17 +202,20 @@ std::vector<segment> frame_lock::look_back(const sample_history& samples,
 {
     const frame_shape& shape = d_format->shape();
     frame_lock back = *this;
-    back.d_clock.advance(-shape.header);
+    back.d_clock.advance(-shape.fixed);
+    back.d_label = d_label.after(-1);
     std::vector<segment> found;
     for (int slot = shape.slots - 1; slot >= 0; --slot) {
         back.d_clock.advance(-shape.slot);
         if (back.d_clock.after(1) < static_cast<double>(samples.begin()))
             break;
         back.hear(samples, shape.slot);
+        back.keep_untouched(samples, shape.slot);
         back.d_channel.expect_earlier(back.d_y.data(), shape.slot);
         segment& out = found.emplace_back();
         out.kind = segment_kind::slot;
         out.slot = slot;
+        out.offset = shape.header + slot * shape.slot;
         out.count = shape.slot;
         back.learn(reader, { true }, out);
         if (!out.evidence.is_trusted()) {

@@ -10,7 +10,7 @@
 
 namespace gr::uep {
 
-enum class segment_kind : uint8_t { sync_word, link_id, slot };
+enum class segment_kind : uint8_t { sync_word, link_id, label, slot };
 
 //! One part of a frame, as it was heard.
 struct segment {
@@ -18,14 +18,17 @@ struct segment {
     double start;  //!< in samples
     double period; //!< likewise
     int count;
+    int offset;    //!< symbols from its frame's start
     int slot;      //!< its number in the frame, if it is one
     int32_t id;    //!< of its word, likewise
     double wander; //!< what symbol_clock::correct gave; 0 unless the clock learnt from it
     segment_evidence evidence;
     channel_estimate::lesson lesson;
-    symbol_values x;                       //!< the symbols that it is taken to hold
-    symbol_values light;                   //!< our lamp's share of each, in the input's units
-    std::array<float, max_length> symbols; //!< dark is 0 and lit 1; filled only if asked for
+    //! False if another lamp's equal symbols may add to ours, so that the trackers learn nothing.
+    bool teaches;
+    symbol_values x;                            //!< the symbols that it is taken to hold
+    symbol_values light;                        //!< our lamp's share of each, in the input's units
+    std::array<float, longest_segment> symbols; //!< dark is 0 and lit 1; filled only if asked for
 
     double end() const { return start + count * period; }
     //! Worth learning from, and taking out of other lamps' light.
@@ -42,14 +45,16 @@ public:
         const frame_lock& lock; //!< which stands at the segment's start
         const segment_model& model;
         const double* y;
+        //! The same with no spike blanked, and with the frame shape's margin on each side.
+        const double* untouched;
         //! Of another lamp that starts a segment here too, or 0. The two may hold one word.
         double coinciding_swing;
     };
 
     virtual ~segment_reader() = default;
     /*!
-     * Fills in the evidence, the lesson and, for a slot, the symbols. The segment's kind and time
-     * are given, and so are a header's symbols. Returns what speaks for the symbols.
+     * Fills in the evidence, what it teaches and, for a slot, the symbols. The segment's kind and
+     * time are given, and so are a header's symbols. Returns what speaks for the symbols.
      */
     virtual segment_evidence read(const hearing& heard, segment& out) = 0;
 };
@@ -65,7 +70,7 @@ public:
 class frame_lock
 {
 public:
-    //! Stands at the first slot after the header.
+    //! Stands after the header's fixed part.
     frame_lock(const air_format& format,
                const sample_history& samples,
                const header_sighting& header,
@@ -73,7 +78,10 @@ public:
 
     const symbol_clock& clock() const { return d_clock; }
     const channel_estimate& channel() const { return d_channel; }
+    //! Its fixed part.
     const std::vector<double>& header() const { return d_format->header().symbols(); }
+    //! Of the frame that it stands in.
+    const frame_label& label() const { return d_label; }
     //! The symbols that it heard last; at first, the header's.
     const double* heard() const { return d_y.data(); }
     double swing() const { return d_polarity * d_channel.gain(); }
@@ -86,12 +94,11 @@ public:
     //! Where the next segment starts.
     frame_position position() const;
     //! The sample up to which the next segment reaches.
-    double next_end() const { return d_clock.after(next_count()); }
+    double next_end() const { return d_clock.after(next_count() + d_format->shape().margin); }
 
     struct reading {
         bool with_symbols = false;
-        double coinciding_swing =
-            0; //!< as a hearing's; the trackers learn nothing from such a slot
+        double coinciding_swing = 0; //!< as a hearing's
     };
     void
     read(const sample_history& samples, segment_reader& reader, const reading& how, segment& out);
@@ -102,16 +109,19 @@ private:
     channel_estimate first_estimate(const sample_history& samples, int frames);
     int next_count() const;
     void hear(const sample_history& samples, int count, int frames = 1);
+    void keep_untouched(const sample_history& samples, int count);
     void learn(segment_reader& reader, const reading& how, segment& out);
 
     const air_format* d_format;
     int d_polarity;
     symbol_clock d_clock;
-    std::array<double, 2 * static_cast<size_t>(max_length)> d_halves{};
+    std::array<double, 2 * static_cast<size_t>(longest_segment)> d_halves{};
     symbol_values d_y{};
+    std::vector<double> d_untouched;
     channel_estimate d_channel;
     double d_trusted_at;
-    int d_next = 0; //!< a slot's number in its frame; -2 and -1 are the header's two parts
+    frame_label d_label;
+    int d_offset; //!< of the next segment in its frame, in symbols
 };
 
 } // namespace gr::uep

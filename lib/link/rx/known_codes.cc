@@ -15,14 +15,16 @@ struct preset_mark {
     const char* name;
     uint64_t fingerprint;
     int32_t idle;
+    int air_format;
 };
 
 // Presets never change, and a test holds these to their files.
-constexpr std::array<preset_mark, 4> preset_marks{ {
-    { "paper45", 0xACD689AD0C36CCE6, 140 },
-    { "road45", 0x612E2DE94DCCAA98, 136 },
-    { "targets45", 0x5576187BA7D9377A, 136 },
-    { "v2x45", 0x32FE830BAFFD67F1, 136 },
+constexpr std::array<preset_mark, 5> preset_marks{ {
+    { "paper45", 0xACD689AD0C36CCE6, 140, 1 },
+    { "road45", 0x612E2DE94DCCAA98, 136, 1 },
+    { "steady45", 0x25A23B93D80A448C, 136, 2 },
+    { "targets45", 0x5576187BA7D9377A, 136, 1 },
+    { "v2x45", 0x32FE830BAFFD67F1, 136, 1 },
 } };
 
 } // namespace
@@ -52,15 +54,17 @@ std::vector<acquaintance> acquaintances_of(const std::vector<air_format>& format
 {
     std::vector<acquaintance> known;
     known.reserve(preset_marks.size() + formats.size());
-    for (const auto& [name, fingerprint, idle] : preset_marks)
-        known.push_back({ formats[0].header().id_of(fingerprint, idle), fingerprint, name });
+    for (const auto& [name, fingerprint, idle, number] : preset_marks)
+        known.push_back(
+            { air_format::parts_of(number).header(fingerprint, idle)->id(), fingerprint, name });
     for (const air_format& format : formats) {
         const codebook& code = format.code();
-        if (code.most_copies() > 1)
+        if (code.most_copies() > 1 || code.air_format() > 1)
             continue; // it has just one kind
         const uint64_t other =
             code.covers_meanings() ? hash_of_words(code) : hash_of_meanings(code);
-        known.push_back({ format.header().id_of(other, format.idle()), other, nullptr });
+        known.push_back(
+            { air_format::parts_of(1).header(other, format.idle())->id(), other, nullptr });
     }
     return known;
 }

@@ -17,19 +17,22 @@ lamp_follower::lamp_follower(const shared& scene, size_t number, bool look_back)
       d_number(number),
       d_look_back(look_back),
       d_search(scene.formats, period()),
-      d_faint_search(scene.formats, period()),
-      d_identity(format().shape()),
       d_publisher(period() * scene.input.symbol_rate(), scene.input.symbol_rate()),
       d_search_from(-search_slack * period())
 {
-    for (const air_format& each : scene.formats)
-        d_rules.push_back(each.make_rule(d_publisher, scene.formats.size() == 1));
+    for (const rule_maker& make : scene.rules)
+        d_rules.push_back(make(d_publisher));
 }
 
 //! Symbols before a confirmation's end at which another lamp's header could still have begun.
 double lamp_follower::unconfirmed_header() const
 {
     return format().shape().header + 2 * search_slack;
+}
+
+bool lamp_follower::ends_header(const segment& heard) const
+{
+    return heard.offset + heard.count == format().shape().header;
 }
 
 std::pair<bool, double> lamp_follower::precedence() const
@@ -47,7 +50,8 @@ void lamp_follower::add_to(link_status& status) const
         return;
     const followed_lamp own{ d_lamp->number,        format().code().fingerprint(),
                              d_lock->snr_db(),      d_lock->swing(),
-                             d_lock->clock().ppm(), seconds(d_lock->position().frame_start) };
+                             d_lock->clock().ppm(), seconds(d_lock->position().frame_start),
+                             d_lamp->address };
     const auto weaker =
         std::find_if(status.lamps.begin(), status.lamps.end(), [&](const followed_lamp& other) {
             return std::abs(other.swing) < std::abs(own.swing);
@@ -106,7 +110,7 @@ void lamp_follower::follow(double until)
 
 void lamp_follower::follow_last_header(double until)
 {
-    if (!d_lock && search(until - format().shape().header * period()))
+    if (!d_lock && search(until - d_search.header_samples()))
         follow(until);
 }
 
@@ -129,8 +133,9 @@ bool lamp_follower::search(double to)
         if (seen->own_id < 0) {
             if (d_lock && is_expected(*seen) && rule().keeps_lock_despite(*seen))
                 continue;
-            on(d_identity.note_foreign(*seen) ? lamp_event::other_codebook
-                                              : lamp_event::foreign_header);
+            on(d_identity.note_foreign(*seen, d_scene.formats[seen->code].shape())
+                   ? lamp_event::other_codebook
+                   : lamp_event::foreign_header);
         } else if (!would_replace_lock(*seen)) {
             continue;
         } else if (const auto ours =
@@ -142,7 +147,7 @@ bool lamp_follower::search(double to)
     if (d_lock && to - d_confirmed_until < lock_patience * format().frame_length() * period())
         return false;
     while (const auto seen =
-               d_faint_search.next(samples(), d_confirmed_until, to + d_search.reach())) {
+               d_search.next_faint(samples(), d_confirmed_until, to + d_search.reach())) {
         if (!d_scene.roster.is_taken(*seen, d_lamp) && would_replace_lock(*seen)) {
             lock_on(*seen);
             return true;
@@ -167,7 +172,7 @@ bool lamp_follower::would_replace_lock(const header_sighting& seen) const
         return true;
     if (d_lamp->may_be_echo && d_state != lamp_state::in_doubt)
         return !d_scene.roster.may_be_echo(seen) && !d_scene.roster.has_room();
-    if (seen.code != d_code || !d_lamp->grid.has_header_at(seen.start))
+    if (!d_lamp->is_named_in(seen) || !d_lamp->grid.has_header_at(seen.start))
         return !d_scene.roster.has_room(); // another lamp is for a free follower
     // A lock that missed a header of its own lamp has gone astray, unless its rule knows better.
     return std::abs(seen.start - d_good_header) >= period() &&
@@ -241,7 +246,7 @@ void lamp_follower::read_segment()
                                { heard, *d_lock, d_state != lamp_state::in_doubt, coinciding > 0 });
     if (found.gives_up)
         on(lamp_event::timeout);
-    else if (heard.kind == segment_kind::link_id)
+    else if (ends_header(heard))
         end_header(heard, found.confirmed_until.has_value());
 }
 
@@ -254,9 +259,9 @@ void lamp_follower::update_state(const segment& heard, const verdict& found)
     if (!found.confirmed_until)
         return;
     const double until = *found.confirmed_until;
-    if (heard.kind == segment_kind::link_id && until >= heard.end()) {
+    if (ends_header(heard) && until >= heard.end()) {
         d_good_header = d_last_header;
-        d_lamp->header_at = heard.start - format().shape().sync * heard.period;
+        d_lamp->header_at = heard.start - heard.offset * heard.period;
         d_publisher.note_header();
     }
     on(lamp_event::confirmation);
@@ -277,11 +282,11 @@ void lamp_follower::note_confirmation(double until)
 
 // NOLINTEND(*-optional-access)
 
-void lamp_follower::end_header(const segment& link_id, bool is_confirmed)
+void lamp_follower::end_header(const segment& last_part, bool is_confirmed)
 {
-    const double start = link_id.start - format().shape().sync * link_id.period;
+    const double start = last_part.start - last_part.offset * last_part.period;
     if (is_confirmed)
-        d_scene.separator.drop_phantoms(start, link_id.end(), link_id.end());
+        d_scene.separator.drop_phantoms(start, last_part.end(), last_part.end());
     d_scene.listener.report();
 }
 

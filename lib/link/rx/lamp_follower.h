@@ -4,9 +4,8 @@
 #include "decision_rule.h"
 #include "lamp_separator.h"
 #include "lamp_state.h"
-#include "link/rx/sync/faint_search.h"
-#include "link/rx/sync/header_search.h"
 #include "link/rx/sync/lamp_identity.h"
+#include "link/rx/sync/lamp_search.h"
 
 namespace gr::uep {
 
@@ -36,6 +35,7 @@ public:
     //! What all of a receiver's followers have in common.
     struct shared {
         const std::vector<air_format>& formats;
+        const std::vector<rule_maker>& rules; //!< one for each of those
         receiver_input& input;
         lamp_separator& separator;
         lamp_roster& roster;
@@ -53,7 +53,7 @@ public:
     lamp_state state() const { return d_state; }
     bool is_locked() const { return d_lock.has_value(); }
     const frame_lock* lock() const { return d_lock ? &*d_lock : nullptr; }
-    limb foreign_id() const { return d_identity.foreign_id(); }
+    const header_sighting& foreign_header() const { return d_identity.foreign(); }
     //! Who reads first: the strongest, then locks that have just failed to read, then searches.
     std::pair<bool, double> precedence() const;
     //! Adds its slots and its lamp, which the status describes if it is the strongest.
@@ -79,6 +79,7 @@ private:
     double period() const { return d_scene.input.period(); }
     double seconds(double sample) const { return d_scene.input.seconds(sample); }
     double unconfirmed_header() const;
+    bool ends_header(const segment& heard) const;
     void on(lamp_event event);
     bool search(double to);
     bool is_expected(const header_sighting& seen) const;
@@ -92,14 +93,13 @@ private:
     void release();
     void update_state(const segment& heard, const verdict& found);
     void note_confirmation(double until);
-    void end_header(const segment& link_id, bool is_confirmed);
+    void end_header(const segment& last_part, bool is_confirmed);
 
     shared d_scene;
     size_t d_number;
     size_t d_code = 0; //!< of the latest lock
     bool d_look_back;  //!< until the first lock
-    header_search d_search;
-    faint_search d_faint_search;
+    lamp_search d_search;
     lamp_identity d_identity;
     command_publisher d_publisher;
     std::vector<std::unique_ptr<decision_rule>> d_rules;

@@ -24,7 +24,7 @@ bool has_missed_header(const known_lamp& lamp, double sample)
 //! Whether `lamp` may be the echo of `other`.
 bool is_beside_stronger(const known_lamp& lamp, const known_lamp& other)
 {
-    return other.is_followed && other.code == lamp.code &&
+    return other.is_followed && other.is_named_like(lamp) &&
            std::abs(other.swing) > std::abs(lamp.swing) &&
            other.grid.has_header_at(lamp.grid.start, echo_reach);
 }
@@ -42,7 +42,8 @@ bool lamp_roster::is_taken(const header_sighting& seen, const known_lamp* own) c
 {
     return std::any_of(d_lamps.begin(), d_lamps.end(), [&](const known_lamp& lamp) {
         const bool is_inverted = lamp.swing * seen.polarity < 0;
-        return lamp.is_followed && &lamp != own &&
+        const bool is_another = seen.label && !lamp.is_named_in(seen);
+        return lamp.is_followed && &lamp != own && !is_another &&
                lamp.grid.has_header_at(seen.start,
                                        is_inverted ? inverted_slack : frame_grid::usual_slack);
     });
@@ -51,7 +52,7 @@ bool lamp_roster::is_taken(const header_sighting& seen, const known_lamp* own) c
 bool lamp_roster::may_be_echo(const header_sighting& seen, const known_lamp* own) const
 {
     return std::any_of(d_lamps.begin(), d_lamps.end(), [&](const known_lamp& lamp) {
-        return lamp.is_followed && &lamp != own && lamp.code == seen.code &&
+        return lamp.is_followed && &lamp != own && lamp.is_named_in(seen) &&
                lamp.grid.has_header_at(seen.start, echo_reach);
     });
 }
@@ -91,7 +92,7 @@ bool lamp_roster::is_read_twice(const known_lamp& lamp, const press& command) co
     const double start = command.time * d_samples_a_second;
     return std::any_of(d_lamps.begin(), d_lamps.end(), [&](const known_lamp& other) {
         const press* last = other.presses.last();
-        return &other != &lamp && other.code == lamp.code &&
+        return &other != &lamp && other.is_named_like(lamp) &&
                (has_missed_header(lamp, start) || has_missed_header(other, start)) &&
                last != nullptr && last->id == command.id &&
                command.time < other.presses.copies_until(*last) &&
@@ -103,7 +104,8 @@ double lamp_roster::coinciding_swing(double sample, const known_lamp* own) const
 {
     double most = 0;
     for (const known_lamp& lamp : d_lamps)
-        if (lamp.is_followed && &lamp != own && lamp.grid.has_segment_near(sample))
+        if (lamp.is_followed && &lamp != own && !lamp.address && !own->address &&
+            lamp.grid.has_segment_near(sample))
             most = std::max(most, std::abs(lamp.swing));
     return most;
 }
@@ -114,7 +116,8 @@ known_lamp& lamp_roster::find_or_add(const header_sighting& header, const air_fo
     for (auto lamp = d_lamps.begin(); lamp != d_lamps.end(); ++lamp) {
         if (lamp->is_followed)
             continue;
-        if (lamp->code == header.code && lamp->grid.has_header_at(header.start)) {
+        if (lamp->is_named_in(header) &&
+            (lamp->address || lamp->grid.has_header_at(header.start))) {
             d_lamps.splice(d_lamps.begin(), d_lamps, lamp);
             return *lamp;
         }
@@ -124,7 +127,7 @@ known_lamp& lamp_roster::find_or_add(const header_sighting& header, const air_fo
         d_lamps.erase(spare);
     const frame_grid grid{ header.start, header.period, 0, format.shape() };
     const bool is_beside_another = may_be_echo(header);
-    d_lamps.push_front({ d_next_number, header.code, grid });
+    d_lamps.push_front({ d_next_number, header.code, grid, header.address() });
     d_lamps.front().may_be_echo = is_beside_another;
     d_next_number = d_next_number == INT32_MAX ? 0 : d_next_number + 1;
     return d_lamps.front();
@@ -150,7 +153,7 @@ known_lamp& lamp_roster::follow(const header_sighting& header, const air_format&
     const double header_end = header.start + format.shape().header * header.period;
     found.header_at = header.start;
     for (const known_lamp& other : d_lamps)
-        if (&other != &found && other.code == header.code &&
+        if (&other != &found && other.is_named_in(header) &&
             (!other.is_followed || other.heard_until < header_end ||
              has_missed_header(other, header.start)))
             found.presses.inherit(other.presses, timing_of(header, other));

@@ -15,6 +15,7 @@ struct known_lamp {
     int32_t number;
     size_t code;
     frame_grid grid;
+    std::optional<int> address = {}; // NOLINT(*-member-init)
     bool is_followed = true;
     double heard_until = 0;    //!< the sample up to which its lock is confirmed
     double swing = 0;          //!< then
@@ -24,11 +25,21 @@ struct known_lamp {
     bool may_be_echo = false;
     //! The starts of its last slots, in samples, and their words.
     std::deque<std::pair<double, int32_t>> words = {}; // NOLINT(*-member-init)
+
+    //! Whether the codebook and the address, which are all that the air says of a lamp, agree.
+    bool is_named_in(const header_sighting& seen) const
+    {
+        return code == seen.code && address == seen.address();
+    }
+    bool is_named_like(const known_lamp& other) const
+    {
+        return code == other.code && address == other.address;
+    }
 };
 
 /*!
- * Tells lamps apart. Nothing on the air names a lamp, so one is known by its codebook and by the
- * timing of its frames. After dropped samples or a long absence it gets a new number.
+ * Tells lamps apart: by codebook, by address if their format has one, and by the timing of their
+ * frames. One with no address gets a new number after dropped samples or a long absence.
  *
  * An amplifier that rings, or a steep filter, adds an echo: the lamp's own light again, weaker and
  * a few symbols off. While two lamps send the same words, nothing can tell the weaker from an echo.
@@ -47,7 +58,7 @@ public:
     bool is_taken(const header_sighting& seen, const known_lamp* own = nullptr) const;
     //! Whether it may be the echo of such a lamp.
     bool may_be_echo(const header_sighting& seen, const known_lamp* own = nullptr) const;
-    //! That of the strongest such lamp that starts a segment there too; 0 if none does.
+    //! That of the strongest such lamp that may send the same symbols from there on; 0 if none.
     double coinciding_swing(double sample, const known_lamp* own) const;
 
     //! The lamp that this header is from. It is kept at least until `is_followed` is cleared.

@@ -138,7 +138,7 @@ void several_lamps::take_out(size_t follower, const reading& read)
     // Two lamps that send one word at once look like one that has grown, so then neither's gain
     // nor its shape may be taken from the light.
     const segment_fit& fit = heard.evidence.fit;
-    const bool stands_alone = heard.is_trusted() && !read.coincides;
+    const bool stands_alone = heard.is_trusted() && heard.teaches && !read.coincides;
     if (stands_alone)
         own.swing = (own.swing + std::copysign(fit.own_gain, own.swing)) / 2;
     const double swing = stands_alone ? std::copysign(fit.gain, own.swing) : own.swing;

@@ -20,13 +20,15 @@ link_receiver::link_receiver(const std::vector<codebook::sptr>& codes,
                              bool look_back,
                              int lamps)
     : d_formats(distinct_formats(codes)),
-      d_input(samp_rate, symbol_rate, d_formats[0].shape(), faint_search::frames_needed(d_formats)),
+      d_input(samp_rate, symbol_rate, d_formats),
       d_separator(
           lamp_separator::make(d_input, require_range("the number of lamps", lamps, 1, max_lamps))),
       d_roster(lamps, d_input.period() * symbol_rate),
       d_lookout(d_formats, d_input.period())
 {
-    const lamp_follower::shared scene{ d_formats, d_input, *d_separator, d_roster, *this };
+    for (const air_format& format : d_formats)
+        d_rules.push_back(format.rules({ d_formats.size(), lamps }));
+    const lamp_follower::shared scene{ d_formats, d_rules, d_input, *d_separator, d_roster, *this };
     for (int number = 0; number < lamps; ++number)
         d_order.push_back(&d_followers.emplace_back(scene, number, look_back));
 }
@@ -71,13 +73,14 @@ link_status link_receiver::status() const
     if (!now.lamps.empty()) {
         now.state = link_state::locked;
         now.overdue = now.time - now.counted_until >=
-                      lock_patience * d_formats[0].shape().longest / d_input.symbol_rate();
+                      lock_patience * longest_frame_of(d_formats) / d_input.symbol_rate();
         now.another_lamp =
             stranger != nullptr || d_lookout.sees_another(static_cast<double>(d_input.end()));
     } else if (stranger != nullptr) {
         now.state = link_state::mismatch;
+        const header_sighting& seen = stranger->foreign_header();
         if (const acquaintance* known =
-                recognise(d_acquaintances, d_formats[0].header(), stranger->foreign_id())) {
+                recognise(d_acquaintances, d_formats[seen.code].header(), seen.id)) {
             now.codebook = known->fingerprint;
             now.preset = known->preset;
         }
@@ -173,7 +176,7 @@ void link_receiver::take_turn(bool at_end)
     // A lock reports at each header. Without one, it is once a second, or a frame if that is
     // longer.
     const double pause =
-        std::max<double>(d_input.symbol_rate(), d_formats[0].shape().longest) * period;
+        std::max<double>(d_input.symbol_rate(), longest_frame_of(d_formats)) * period;
     if (!is_locked() && now - d_input.levels_read_at() >= pause)
         report();
 }

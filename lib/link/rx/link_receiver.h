@@ -65,6 +65,7 @@ private:
     void take_turn(bool at_end);
 
     std::vector<air_format> d_formats;
+    std::vector<rule_maker> d_rules;
     receiver_input d_input;
     std::unique_ptr<lamp_separator> d_separator;
     lamp_roster d_roster;

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "lamp_roster.h"
-#include "link/rx/sync/header_search.h"
+#include "link/rx/sync/lamp_search.h"
 
 namespace gr::uep {
 
@@ -12,7 +12,7 @@ class lookout
 public:
     lookout(const std::vector<air_format>& formats, double samples_per_symbol)
         : d_search(formats, samples_per_symbol),
-          d_frame(formats[0].shape().longest * samples_per_symbol)
+          d_frame(longest_frame_of(formats) * samples_per_symbol)
     {
     }
 
@@ -43,7 +43,7 @@ private:
     static constexpr double frames_a_look = 6;          // a search costs as much as all the rest
     static constexpr double frames_in_view = 3.5 * frames_a_look; // two looks in a row may miss
 
-    header_search d_search;
+    lamp_search d_search;
     double d_frame; //!< in samples
     double d_next_look = 0;
     double d_seen_at = -INFINITY;

@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "receiver_input.h"
 
-#include "link/air_format.h"
+#include "link/format1/link_id_header.h"
+#include "link/rx/sync/faint_search.h"
 
 namespace gr::uep {
 namespace {
@@ -16,15 +17,16 @@ constexpr double against_denormals = 1e-40; // in input units; they would slow a
 
 receiver_input::receiver_input(double samp_rate,
                                double symbol_rate,
-                               const frame_shape& shape,
-                               int more_frames)
+                               const std::vector<air_format>& formats)
     : d_symbol_rate(symbol_rate),
       d_resampler(require_rates(samp_rate, symbol_rate)),
       d_period(samp_rate / symbol_rate / static_cast<double>(d_resampler.ratio())),
-      d_header_samples(shape.header * d_period),
-      d_canceller(d_period, symbol_rate, shape.longest),
+      d_header_samples(formats[0].shape().header * d_period),
+      // No other format's light repeats, so only format 1's can pass for an interferer.
+      d_canceller(d_period, symbol_rate, format1::longest_frame),
       d_samples(d_canceller.window() +
-                static_cast<int64_t>((kept_frames + more_frames) * shape.longest * d_period)),
+                static_cast<int64_t>((kept_frames + faint_search::frames_needed(formats)) *
+                                     longest_frame_of(formats) * d_period)),
       d_cleaned(d_samples)
 {
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "input_meter.h"
-#include "link/frame_shape.h"
+#include "link/air_format.h"
 #include "link/rx/interference/interference_canceller.h"
 
 #include <gnuradio/uep/link_events.h>
@@ -16,8 +16,7 @@ namespace gr::uep {
 class receiver_input
 {
 public:
-    //! `more_frames` of the past are kept beyond what a lock needs.
-    receiver_input(double samp_rate, double symbol_rate, const frame_shape& shape, int more_frames);
+    receiver_input(double samp_rate, double symbol_rate, const std::vector<air_format>& formats);
 
     double symbol_rate() const { return d_symbol_rate; }
     //! Of a symbol at the stated rates, in samples.

@@ -5,11 +5,42 @@
 #include "core/bits.h"
 #include "link/format1/copy_rule.h"
 #include "link/format1/lookalikes.h"
+#include "link/format2/evidence_bound.h"
 #include "link/link_sender.h"
 
 #include <gnuradio/uep/transmitter.h>
 
 namespace gr::uep::bindings {
+namespace {
+
+//! Format 2's rule, for what Python predicts of it.
+void bind_evidence(py::module_& module)
+{
+    module.def("soft_value", py::vectorize(format2::soft_value), "heard"_a, "amplitude"_a,
+               "A pair's half log-likelihood ratio. Both are in deviations of the noise.");
+    module.def("evidence_charges", &format2::charges_for, "length"_a,
+               "What a slot's evidence is charged, in nats, by a word's distance from idle.");
+    module.def("evidence_threshold", &format2::threshold_for, "false_budget"_a, "commands"_a,
+               "lamps"_a = 1, "The nats at which a command is reported.");
+    module.def(
+        "evidence_reach",
+        [](const codebook::sptr& code, double false_budget, int lamps) {
+            const air_format format = interruptibly([&] { return air_format(code); });
+            const double threshold = format2::threshold_for(false_budget, format.commands(), lamps);
+            py::list levels;
+            for (const auto& level : format2::reach_of_levels(format, threshold))
+                levels.append(py::dict("nearest"_a = level.nearest, "charge"_a = level.charge,
+                                       "most_evidence"_a = level.most_evidence,
+                                       "least_copies"_a = level.least_copies));
+            return py::dict("threshold"_a = threshold, "levels"_a = levels,
+                            "caution"_a =
+                                format2::describe_unreachable(format, false_budget, lamps));
+        },
+        "code"_a, "false_budget"_a = default_false_budget, "lamps"_a = 1,
+        "For each level, what its command nearest to idle can give, and the copies that it needs.");
+}
+
+} // namespace
 
 void bind_air_format(py::module_& module)
 {
@@ -21,15 +52,18 @@ void bind_air_format(py::module_& module)
                "min_confidence"_a, "The nats that the budget asks of a sum of copies.");
     module.def(
         "frame_shape",
-        [](int length) {
-            const frame_shape shape = format1::shape_for(require_length(length));
+        [](int length, int number) {
+            const frame_shape shape = air_format::parts_of(number).shape(require_length(length));
             return std::pair(shape.length(), shape.slots);
         },
-        "length"_a, "Symbols in a frame, and slots in it, for words of this length.");
+        "length"_a, "air_format"_a = 1,
+        "Symbols in a frame, and slots in it, for words of this length.");
     module.def(
         "link_id",
         [](const codebook& code) {
-            return format1::link_id_header(code.fingerprint(), air_format::idle_of(code)).id();
+            return air_format::parts_of(code.air_format())
+                .header(code.fingerprint(), air_format::idle_of(code))
+                ->id();
         },
         "code"_a, "The bits by which a header says which codebook applies.");
     module.def(
@@ -78,6 +112,7 @@ void bind_air_format(py::module_& module)
         "nats beyond chance.");
     module.def("describe_impassable", &format1::describe_shadows, "code"_a, "ids"_a,
                "Names them, with the remedy.");
+    bind_evidence(module);
 }
 
 } // namespace gr::uep::bindings

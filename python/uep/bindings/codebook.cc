@@ -291,16 +291,18 @@ void bind_codebook(py::module_& module)
     module.attr("MAX_LENGTH") = max_length;
     module.attr("MAX_LEVELS") = max_levels;
     module.attr("MAX_COPIES") = max_copies;
+    module.attr("LAST_AIR_FORMAT") = last_air_format;
     module.attr("MAX_MESSAGES") = max_messages;
 
     py::class_<codebook, codebook::sptr>(module, "Code",
                                          "The compiled base of Codebook and TagBch.")
         .def(py::init<const codebook&, const std::vector<double>&>(), "other"_a, "favours"_a)
-        .def(py::init([](const codebook& other, bool meanings) {
-                 return std::make_shared<codebook>(other, meanings ? fingerprint_scope::meanings
-                                                                   : fingerprint_scope::words);
+        .def(py::init([](const codebook& other, bool meanings, std::optional<int> air_format) {
+                 return std::make_shared<codebook>(
+                     other, meanings ? fingerprint_scope::meanings : fingerprint_scope::words,
+                     air_format.value_or(other.air_format()));
              }),
-             "other"_a, py::kw_only(), "meanings"_a)
+             "other"_a, py::kw_only(), "meanings"_a, "air_format"_a = py::none())
         .def(py::init(&from_texts), "words"_a, "layout"_a)
         .def(py::init(&from_packed), "length"_a, "packed"_a, "layout"_a)
         .def(py::init(&baseline), "layout"_a, "corrects"_a, "length"_a, "optimal"_a)
@@ -315,6 +317,7 @@ void bind_codebook(py::module_& module)
         .def("_distance", &codebook::distance)
         .def("_fingerprint", &codebook::fingerprint)
         .def("_covers_meanings", &codebook::covers_meanings)
+        .def("_air_format", &codebook::air_format)
         .def("_has_names", &has_names)
         .def("_hash_of_meanings", &hash_of_meanings)
         .def("_matches", &codebook::matches)

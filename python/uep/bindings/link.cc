@@ -46,13 +46,16 @@ void bind_transmitter(py::module_& module)
         module, "transmitter",
         "Commands in on the 'commands' port as a name, id or PDU; LED samples out, without pause.")
         .def(py::init([](const codebook::sptr& code, double samp_rate, double symbol_rate,
-                         float bias, float swing, size_t queue_size, double latency, int lead_in) {
-                 return transmitter::make(code, samp_rate, symbol_rate,
-                                          { bias, swing, queue_size, latency, lead_in });
+                         float bias, float swing, size_t queue_size, double latency, int lead_in,
+                         int address, double brightness) {
+                 return transmitter::make(
+                     code, samp_rate, symbol_rate,
+                     { bias, swing, queue_size, latency, lead_in, address, brightness });
              }),
              "code"_a, "samp_rate"_a, "symbol_rate"_a, "bias"_a = usual.bias,
              "swing"_a = usual.swing, "queue_size"_a = usual.queue_size,
-             "latency"_a = usual.latency, "lead_in"_a = usual.lead_in)
+             "latency"_a = usual.latency, "lead_in"_a = usual.lead_in, py::kw_only(),
+             "address"_a = usual.address, "brightness"_a = usual.brightness)
         .def("send", &transmitter::send, "id"_a, "Queue a command by its importance.")
         .def("send_in_order", &transmitter::send_in_order, "ids"_a,
              "Send these in the order given, in slots that the queue leaves free.")
@@ -62,7 +65,9 @@ void bind_transmitter(py::module_& module)
         .def("dropped", &transmitter::dropped, "Commands dropped so far.")
         .def("frame_shape", &transmitter::frame_shape, "Symbols in a frame, and slots in it.")
         .def("set_bias", &transmitter::set_bias, "bias"_a, "Change the mid level.")
-        .def("set_swing", &transmitter::set_swing, "swing"_a, "Change lit less dark.");
+        .def("set_swing", &transmitter::set_swing, "swing"_a, "Change lit less dark.")
+        .def("set_brightness", &transmitter::set_brightness, "brightness"_a,
+             "Change the share of the time that the lamp is lit; on-air format 2 only.");
 }
 
 void bind_receiver(py::module_& module)
@@ -108,6 +113,10 @@ void bind_frame_grid(py::module_& module)
                  return interruptibly([&] { return air_format(code).shape(); });
              }),
              "code"_a)
+        .def_readonly("header", &frame_shape::header, "Symbols in a header.")
+        .def_readonly("slot", &frame_shape::slot, "Symbols in a slot.")
+        .def_readonly("slots", &frame_shape::slots, "Slots in a frame.")
+        .def_property_readonly("length", &frame_shape::length, "Symbols in a frame.")
         .def_readonly("longest", &frame_shape::longest, "Symbols in the format's longest frame.");
     py::class_<frame_grid>(module, "FrameGrid", "When one lamp's frames come, in any unit of time.")
         .def(py::init([](const frame_shape& shape, double start, double period) {

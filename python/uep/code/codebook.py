@@ -196,6 +196,22 @@ class Codebook(native.Code):
         return code.with_fingerprint("meanings") if self.covers_meanings else code
 
     @property
+    def air_format(self) -> int:
+        """The on-air format that the link sends it in: 1 or 2."""
+        return self._air_format()
+
+    def with_air_format(self, air_format: int) -> "Codebook":
+        """The same codebook for another on-air format.
+
+        The format is part of the fingerprint, so the lamp and the receiver both need the result.
+        """
+        if air_format == self.air_format:
+            return self
+        code = Codebook(self, meanings=True, air_format=air_format)
+        vars(code).update(self._history())
+        return code
+
+    @property
     def has_copies(self) -> bool:
         """Whether some level's commands go out more than once."""
         return any(level.copies > 1 for level in self.levels)

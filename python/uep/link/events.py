@@ -23,6 +23,7 @@ class Command:
         lamp: the lamp's number, from 0.
         frame_time, slot: in seconds, the start of its frame; and its slot there, from 0.
         press_end: in seconds; a slot that starts before this, with the same word, is a copy of it.
+        address: the lamp's address, or None in on-air format 1.
 
     Example:
         >>> (command,) = uep.receive("v2x45", uep.transmit("v2x45", "stop", 8, 1), 8, 1)
@@ -43,6 +44,7 @@ class Command:
     frame_time: float = 0.0
     slot: int = 0
     press_end: float = 0.0
+    address: int | None = None
 
 
 @dataclass(frozen=True)
@@ -61,6 +63,7 @@ class FollowedLamp:
     swing: float
     clock_ppm: float
     frame_time: float
+    address: int | None = None
 
 
 @dataclass(frozen=True)

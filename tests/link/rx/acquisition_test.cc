@@ -52,9 +52,9 @@ TEST_CASE("acquisition: another codebook is certain at its third header")
     const auto x = on_air(air_format(some_code(2)), std::vector<int32_t>(24, 0));
     const auto found = headers_in(noisy(sampled(x, 8, 100), 0.5, random));
     REQUIRE(found.size() == 3);
-    lamp_identity identity(shape_for(45));
+    lamp_identity identity;
     for (int frame = 0; frame < 3; ++frame) {
         CHECK(found[frame].own_id < 0);
-        CHECK(identity.note_foreign(found[frame]) == (frame == 2));
+        CHECK(identity.note_foreign(found[frame], shape_for(45)) == (frame == 2));
     }
 }

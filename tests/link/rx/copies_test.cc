@@ -20,7 +20,7 @@ std::pair<int, int> first_summed(const air_format& format, const std::vector<flo
         locked.lock.read(samples, *locked.rule, {}, heard);
         locked.rule->decide(heard);
     }
-    locked.rule->hand_over_at({ heard.end() }); // lets out what waits
+    locked.rule->hand_over_at({ heard.end(), 4, 1, 20, 0 }); // lets out what waits
     for (const press& command : locked.publisher.release())
         return { command.id, std::lround(command.frame_time * 6000 / 456) * 8 + command.slot };
     return { -1, -1 };

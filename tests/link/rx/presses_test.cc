@@ -16,7 +16,13 @@ struct pressed_lamp {
     static double start_of(int slot) { return 4.0 * (slot / 8 * 456 + 96 + slot % 8 * 45); }
     static segment slot_at(int slot)
     {
-        return { segment_kind::slot, start_of(slot), 4, 45, slot % 8 };
+        segment heard{};
+        heard.kind = segment_kind::slot;
+        heard.start = start_of(slot);
+        heard.period = 4;
+        heard.count = 45;
+        heard.slot = slot % 8;
+        return heard;
     }
     press give(int32_t id, int slot)
     {
@@ -85,7 +91,7 @@ TEST_CASE("publisher: the slots that gave nothing are counted once they are sett
     for (int slot = 0; slot < 5; ++slot) {
         lamp.locked.lock.read(lamp.samples, *lamp.locked.rule, {}, heard);
         if (slot != 2)
-            lamp.publisher.note_read(heard);
+            lamp.publisher.note_read((heard.start + heard.end()) / 2);
     }
     CHECK(!lamp.publisher.count_slots(false));
     CHECK(lamp.publisher.count_slots(true));

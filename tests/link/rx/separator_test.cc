@@ -21,7 +21,7 @@ powers separate(size_t followers)
         id = static_cast<int32_t>(random() % 32);
     const std::vector<float> light = noisy(sampled(on_air(format, ids), 4), 0.03, random);
     const auto count = static_cast<int64_t>(light.size());
-    receiver_input input(24000, 6000, format.shape(), 4);
+    receiver_input input(24000, 6000, { some_format_with(2) });
     const auto separator = lamp_separator::make(input, followers);
     input.take(light.data(), count, count);
     input.clean(nullptr);

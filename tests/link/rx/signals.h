@@ -93,7 +93,7 @@ struct locked_lamp {
         : lock(format, samples, header, period),
           lamp{ 0, 0, { header.start, period, 0, format.shape() } },
           publisher(6000 * period, 6000),
-          rule(format.make_rule(publisher, true))
+          rule(format.rules({})(publisher))
     {
         publisher.begin(format, lock, lamp);
         rule->begin(lock, lamp);

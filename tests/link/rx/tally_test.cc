@@ -99,7 +99,7 @@ TEST_CASE("tally: a lamp that was away for longer than an outage lost nothing")
 
 TEST_CASE("tally: a frame grid counts the same slots between two times, each a little off")
 {
-    const frame_grid grid{ 3000, 2, 0, { 25, 50, 25, 8, 250 } };
+    const frame_grid grid{ 3000, 2, 0, { 25, 50, 50, 25, 8, 250 } };
     for (int from = 0; from < 70; ++from)
         for (int to = from; to < 70; ++to)
             REQUIRE(grid.slots_between(tallied_lamp::start_of(from) + 9,

@@ -61,7 +61,7 @@ struct segment_evidence {
 
 //! What a segment says of each symbol, in a form that adds up over copies.
 struct symbol_ratios {
-    symbol_values lit{};  //!< log-likelihood ratios, of lit against dark
+    std::array<double, max_length> lit{}; //!< log-likelihood ratios, of lit against dark
     double no_signal = 0; //!< what steady light gains over symbols that have nothing to do with it
 
     void add(const symbol_ratios& more, int count)

@@ -100,7 +100,7 @@ void word_detector::consider_cheapest(const segment_model& model, int most)
     symbol_values costs;
     for (int i = 0; i < model.count(); ++i)
         costs[i] = d_soft.energy[i] * (0.5 - d_soft.value[i]);
-    d_map->to_word_order(costs.data());
+    d_map->to_word_order({}, costs.data());
     const shortlist cheapest = cheapest_words(
         d_code->slices(), costs.data(), d_level_costs.empty() ? nullptr : d_level_costs.data());
     for (int i = 0; i < std::min(cheapest.size, most); ++i)

@@ -41,7 +41,7 @@ public:
     //! For the sum of some slots that hold this word. It has no fit.
     segment_evidence weigh(int32_t id, const symbol_ratios& sum) const;
 
-    void write_symbols(int32_t id, double* x) const { d_map->write(d_code->word_of(id), x); }
+    void write_symbols(int32_t id, double* x) const { d_map->write(d_code->word_of(id), {}, x); }
     //! These two are of the slot that was last decided.
     const segment_model::soft_symbols& soft() const { return d_soft; }
     double runner_up_likelihood() const;

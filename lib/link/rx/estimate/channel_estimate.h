@@ -9,8 +9,11 @@
 
 namespace gr::uep {
 
+//! In symbols: a slot of the longest words, as pairs.
+inline constexpr int longest_segment = 2 * max_length;
+
 //! A value for each symbol of a slot, or of part of a header.
-using symbol_values = std::array<double, max_length>;
+using symbol_values = std::array<double, longest_segment>;
 
 //! How well some symbols explain a segment.
 struct segment_fit {

@@ -96,7 +96,7 @@ private:
 
     const channel_estimate& d_channel;
     int d_count;
-    std::array<per_loop, max_length> d_errors; //!< W y
+    std::array<per_loop, longest_segment> d_errors; //!< W y
     per_loop d_yy{};
     double d_noise;
     double d_dof;

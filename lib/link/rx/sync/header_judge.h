@@ -8,11 +8,13 @@
 
 namespace gr::uep {
 
-//! The headers that a search looks for, one a codebook, and the codec that judges what it finds.
+//! The fixed parts that a search looks for, all of one format, and the codec that judges what it
+//! finds.
 class header_judge
 {
 public:
-    using symbols = std::array<double, max_length + 2>; //!< a header's, with one more on each side
+    using symbols =
+        std::array<double, max_length + 2>; //!< a fixed part's, with one more on each side
 
     explicit header_judge(const std::vector<air_format>& formats) : d_format(formats[0])
     {
@@ -22,7 +24,7 @@ public:
     }
 
     const header_codec& codec() const { return d_format.header(); }
-    int length() const { return d_format.shape().header; }
+    int length() const { return d_format.shape().fixed; }
     int sync_length() const { return d_format.shape().sync; }
     const std::vector<header_signs>& headers() const { return d_headers; }
 

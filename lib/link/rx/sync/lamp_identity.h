@@ -19,8 +19,6 @@ namespace gr::uep {
 class lamp_identity
 {
 public:
-    explicit lamp_identity(const frame_shape& shape) : d_shape(shape) {}
-
     //! Takes a header that leans to an id of ours. Returns the one to lock on, once that is
     //! certain.
     std::optional<header_sighting> note_ours(const header_sighting& seen, int frame_length)
@@ -48,8 +46,9 @@ public:
     }
 
     //! Takes a header with another id. Returns whether another codebook is now certain.
-    bool note_foreign(const header_sighting& seen)
+    bool note_foreign(const header_sighting& seen, const frame_shape& shape)
     {
+        d_shape = shape;
         d_doubtful.reset();
         const double gap = (seen.start - d_foreign.start) / seen.period;
         const bool same = d_foreign_count > 0 && gap < most_frames_apart * d_shape.longest &&
@@ -66,7 +65,7 @@ public:
     {
         return d_foreign.period > 0 && d_foreign.start > sample;
     }
-    limb foreign_id() const { return d_foreign.id; }
+    const header_sighting& foreign() const { return d_foreign; }
 
     //! The sample after which another codebook no longer counts as heard.
     double foreign_until() const
@@ -83,9 +82,9 @@ private:
     static constexpr int foreign_headers = 3;
 
     //! Bits in which two readings of one id may differ; unrelated ids differ in twice as many.
-    int most_id_errors() const { return (d_shape.header - d_shape.sync) / 4; }
+    int most_id_errors() const { return (d_shape.fixed - d_shape.sync) / 4; }
 
-    frame_shape d_shape;
+    frame_shape d_shape{}; //!< of the last foreign header's format
     std::optional<header_sighting> d_doubtful;
     header_sighting d_foreign{};
     int d_foreign_count = 0;

@@ -24,10 +24,10 @@ symbol_clock::symbol_clock(
     double start, double period, double nominal, const frame_shape& shape, int frames)
     : d_nominal(nominal),
       d_time(clock_models,
-             { (start + shape.header / 2.0 * period) / nominal,
+             { (start + shape.fixed / 2.0 * period) / nominal,
                found_time_deviation * found_time_deviation, period / nominal,
                std::pow(found_rate_deviation / (1 + frame_over_header * (frames - 1)), 2) }),
-      d_offset(-shape.header / 2.0)
+      d_offset(-shape.fixed / 2.0)
 {
 }
 

@@ -1,0 +1,273 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "evidence_rule.h"
+
+namespace gr::uep::format2 {
+namespace {
+
+constexpr double ample = segment_evidence::ample;
+
+// Frames without a confirmation. At -6 dB one comes in most frames, and posts may hide several.
+constexpr double doubtful_frames = 1.5;
+constexpr double lost_frames = 6;
+
+// Nats by which steady light may be likelier than a faint header. A lit one does worse at most once
+// in 140, at any SNR.
+constexpr double plainly_dark = 3;
+// Es/N0 in dB. Above it the lock needs nothing from the fixed part of a header, in which all lamps
+// with its codebook add up.
+constexpr double faint_db = 2;
+
+//! Nats more that a sum needs if it starts in a slot that was read so often before.
+double handicap_of(int earlier_readings)
+{
+    if (earlier_readings > 1)
+        return INFINITY;
+    return earlier_readings * std::log(first_reading_share / (1 - first_reading_share));
+}
+
+double sum_of_log_cosh(const pair_readings& pairs)
+{
+    double sum = 0;
+    double product = 1; // saves on logarithms
+    for (int i = 0; i < pairs.count; ++i) {
+        const double size = std::abs(pairs.soft[i]);
+        sum += size;
+        product *= 1 + std::exp(static_cast<float>(-2 * size));
+    }
+    return sum + std::log(product) - pairs.count * M_LN2;
+}
+
+double correlate(const bit_values& values, const segment& heard)
+{
+    double sum = 0;
+    for (int symbol = 0; symbol < heard.count; symbol += 2)
+        sum += values[symbol / 2] * (2 * heard.x[symbol] - 1);
+    return sum;
+}
+
+//! The log-likelihood ratio of the segment's symbols at any gain, against noise of any power.
+double match_at_any_gain(const pair_readings& pairs, const segment& heard)
+{
+    const double match = std::max(correlate(pairs.heard, heard), 0.0);
+    const double power = inner(pairs.heard.data(), pairs.heard.data(), pairs.count) + tiny;
+    // No word of n bits is less likely than 2^-n.
+    return -pairs.count / 2.0 * std::log(std::max(1 - match * match / (pairs.count * power), 0.25));
+}
+
+} // namespace
+
+evidence_rule::evidence_rule(const air_format& format,
+                             command_publisher& out,
+                             std::shared_ptr<press_log> presses,
+                             int followers)
+    : d_format(format),
+      d_out(out),
+      d_presses(std::move(presses)),
+      d_followers(followers),
+      d_threshold(threshold_for(default_false_budget, format.commands(), followers)),
+      d_sums(format)
+{
+    for (const level& group : format.code().levels())
+        d_least_copies = std::min(d_least_copies, group.copies);
+}
+
+void evidence_rule::set_min_confidence(float nats) { d_min_confidence = require_confidence(nats); }
+
+void evidence_rule::set_budget(double false_commands_an_idle_slot)
+{
+    d_threshold = threshold_for(false_commands_an_idle_slot, d_format.commands(), d_followers);
+}
+
+void evidence_rule::begin(const frame_lock& lock, const known_lamp& lamp)
+{
+    d_lock = &lock;
+    d_lamp = &lamp;
+    d_reader = {};
+    d_last_word = d_format.idle();
+    d_for_lock = d_against_lock = 0;
+}
+
+void evidence_rule::end()
+{
+    d_sums.clear();
+    d_waiting.clear();
+    d_may_be_in_press = false;
+}
+
+bool evidence_rule::finish(bool is_in_doubt)
+{
+    end();
+    return !is_in_doubt;
+}
+
+void evidence_rule::read_slot(const hearing& heard, segment& out)
+{
+    d_slot.when = { { heard.lock.label(), out.slot }, out.start, out.period };
+    std::copy_n(d_pairs.soft.begin(), d_pairs.count, d_slot.soft.begin());
+    d_format.map().to_word_order(d_slot.when.name, d_slot.soft.data());
+    d_slot.cost = sum_of_log_cosh(d_pairs);
+    d_sums.take(d_slot);
+    d_guess = d_sums.likeliest(d_slot, d_last_word);
+    out.id = d_last_word = d_guess.id;
+    d_format.map().write(d_format.slot_code()->word_of(out.id), d_slot.when.name, out.x.data());
+}
+
+//! What the lock should learn from the segment.
+void evidence_rule::judge(const hearing& heard, segment& out)
+{
+    const channel_estimate& channel = heard.lock.channel();
+    const segment_fit fit = heard.model.fit(out.x.data());
+    const double match = match_at_any_gain(d_pairs, out);
+    const double darkness =
+        channel.gain() * (channel.gain() / 2 - fit.own_gain) * fit.energy / channel.noise();
+    const bool is_likely =
+        out.kind == segment_kind::slot ? d_guess.match > d_guess.choice : darkness < plainly_dark;
+    const bool is_trusted = match - d_guess.choice >= ample || (is_likely && !fit.disturbed);
+    out.evidence = { fit, match, {}, d_guess.choice };
+    out.lesson = is_trusted ? channel_estimate::lesson::faint : channel_estimate::lesson::none;
+    out.teaches = out.offset >= fixed_length || heard.lock.snr_db() < faint_db;
+    if (is_trusted && out.teaches && !fit.changed)
+        d_reader.learn(d_pairs, out.x.data());
+}
+
+segment_evidence evidence_rule::read(const hearing& heard, segment& out)
+{
+    d_reader.read(heard.lock.channel(), heard.untouched, out.count / 2, d_pairs);
+    if (out.kind == segment_kind::slot)
+        read_slot(heard, out);
+    else
+        d_guess = { -1, correlate(d_pairs.soft, out) - sum_of_log_cosh(d_pairs), 0 };
+    judge(heard, out);
+    return out.evidence;
+}
+
+void evidence_rule::note_read(const timed_slot& slot)
+{
+    d_out.note_read(slot.start + d_format.shape().slot / 2.0 * slot.period);
+}
+
+void evidence_rule::report(const running_sums::command& found)
+{
+    const timed_slot& first = found.slots.front();
+    d_presses->add(found.id, first, static_cast<int>(found.slots.size()),
+                   d_format.copies(found.id));
+    press command = d_out.press_of(found.id, first.start, first.name.number, found.lead);
+    command.is_late = true; // its slots are counted here
+    if (found.needs_polarity)
+        d_for_polarity = d_against_polarity = 0;
+    d_waiting.push_back({ command, found.slots, found.needs_polarity });
+    d_sums.clear();
+}
+
+//! Takes the match of symbols that are known, and that of their inverse.
+void evidence_rule::weigh_polarity(double upright, double inverted)
+{
+    d_for_polarity = std::max(d_for_polarity + upright, 0.0);
+    d_against_polarity = std::max(d_against_polarity + inverted, 0.0);
+    if (d_against_polarity >= ample)
+        d_waiting.clear();
+    else if (d_for_polarity >= ample)
+        for (waiting_command& each : d_waiting)
+            each.needs_polarity = false;
+}
+
+void evidence_rule::release()
+{
+    for (; !d_waiting.empty() && !d_waiting.front().needs_polarity; d_waiting.pop_front()) {
+        for (const timed_slot& slot : d_waiting.front().slots)
+            note_read(slot);
+        d_out.passed().push_back(d_waiting.front().command);
+    }
+}
+
+void evidence_rule::take_slot(int earlier_readings)
+{
+    const timed_slot& when = d_slot.when;
+    if (d_out.is_published(when.start))
+        return;
+    const int32_t idle = d_format.idle();
+    const int32_t copied = d_presses->copied_in(when);
+    const double idle_match = d_guess.id == idle ? d_guess.match : d_sums.match(idle, d_slot);
+    if (copied >= 0 && idle_match - std::max(d_sums.match(copied, d_slot), 0.0) >= ample)
+        d_presses->end_at(when);
+    weigh_polarity(idle_match, 0);
+
+    d_slot.handicap = handicap_of(earlier_readings);
+    d_sums.add(d_slot, copied);
+    const bool is_new = d_guess.id != idle && d_guess.id != copied;
+    std::optional<running_sums::command> found;
+    if (!accepts_all())
+        found = d_sums.find(d_threshold, d_min_confidence);
+    else if (is_new)
+        found = { d_guess.id, { when }, d_sums.lead_of(d_guess.id, d_slot), false };
+    if (found)
+        report(*found);
+    else if (!is_new && (accepts_all() || d_guess.match >= least_readable()))
+        note_read(when);
+
+    const int slots = d_sums.slots_of(d_guess.id);
+    d_may_be_in_press = slots > 0 && slots < d_format.copies(d_guess.id);
+    d_rejected += is_new && !found && !d_may_be_in_press ? 1 : 0;
+}
+
+//! With so much in each slot, a command with the fewest copies would be reported.
+double evidence_rule::least_readable() const
+{
+    constexpr double of_perfect = 0.75; // so that words too short for that are read in good light
+    return std::min(d_threshold / d_least_copies, of_perfect * d_format.code().length() * M_LN2);
+}
+
+verdict evidence_rule::decide(const segment& heard)
+{
+    if (heard.kind == segment_kind::slot)
+        take_slot(d_out.earlier_readings());
+    else if (!d_waiting.empty())
+        weigh_polarity(d_guess.match, d_guess.match - 2 * correlate(d_pairs.soft, heard));
+    release();
+
+    // Any lamp with this codebook has the same fixed part, so that cannot speak for the lock.
+    const double match = d_guess.match - d_guess.choice;
+    if (heard.offset >= fixed_length)
+        d_for_lock = std::max(d_for_lock + match, 0.0);
+    d_against_lock = std::max(d_against_lock - match, 0.0);
+    verdict found;
+    if (d_for_lock >= ample) {
+        d_for_lock = d_against_lock = 0;
+        found.confirmed_until = heard.end();
+        found.is_settled = d_waiting.empty() && !d_may_be_in_press;
+        return found;
+    }
+    const double frames =
+        (heard.end() - d_lamp->heard_until) / (d_format.shape().longest * heard.period);
+    found.casts_doubt = d_against_lock >= ample || frames > doubtful_frames;
+    found.gives_up = frames > lost_frames;
+    return found;
+}
+
+std::vector<segment> evidence_rule::look_back(const sample_history& samples,
+                                              const header_sighting& /*header*/)
+{
+    // The lock reads them from the last to the first, and the sums need them the other way.
+    struct keeping_reader : segment_reader {
+        evidence_rule* rule = nullptr;
+        std::vector<std::pair<soft_slot, running_sums::guess>> slots;
+
+        segment_evidence read(const hearing& heard, segment& out) override
+        {
+            rule->read(heard, out);
+            slots.emplace_back(rule->d_slot, rule->d_guess);
+            return out.evidence;
+        }
+    } reader;
+    reader.rule = this;
+    std::vector<segment> found = d_lock->look_back(samples, reader);
+    std::reverse(found.begin(), found.end());
+    for (; !reader.slots.empty(); reader.slots.pop_back()) {
+        std::tie(d_slot, d_guess) = reader.slots.back();
+        take_slot(0);
+    }
+    release();
+    return found;
+}
+
+} // namespace gr::uep::format2
