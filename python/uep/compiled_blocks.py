@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 
 from . import uep_python as native
 from .code.codebook import CodeSource, Message, as_code, as_codes
-from .link.blocks import check_rates
+from .link.blocks import check_rates, checked_address, checked_brightness
 
 
 class transmitter(native.transmitter):
@@ -24,6 +24,9 @@ class transmitter(native.transmitter):
         queue_size: how many commands can wait.
         latency: seconds of samples that may be buffered ahead of an urgent command.
         lead_in: idle frames before the first command, for a receiver to lock.
+        address: from 0 to 255, names the lamp. On-air format 1 has none.
+        brightness: from 0.1 to 0.9, the share of the time that the lamp is lit. On-air format 1
+            cannot be dimmed.
 
     Example:
         >>> lamp = uep.transmitter("v2x45", samp_rate=48_000, symbol_rate=6_000)
@@ -46,11 +49,21 @@ class transmitter(native.transmitter):
         queue_size: int = 64,
         latency: float = 0.005,
         lead_in: int = 4,
+        *,
+        address: int = 0,
+        brightness: float = 0.5,
     ) -> None:
         check_rates(samp_rate, symbol_rate)
         codebook = as_code(code)
         options = bias, swing, queue_size, latency, lead_in
-        super().__init__(codebook, samp_rate, symbol_rate, *options)
+        super().__init__(
+            codebook,
+            samp_rate,
+            symbol_rate,
+            *options,
+            address=checked_address(address),
+            brightness=checked_brightness(brightness),
+        )
         self._code = codebook
 
     def send(self, id: Message) -> None:
@@ -60,6 +73,10 @@ class transmitter(native.transmitter):
     def send_in_order(self, ids: Iterable[Message]) -> None:
         """Sends these ids or names in the order given, in the slots that the queue leaves free."""
         super().send_in_order(self._code.ids_of(ids).tolist())
+
+    def set_brightness(self, brightness: float) -> None:
+        """Changes the share of the time that the lamp is lit, from the next pair of symbols on."""
+        super().set_brightness(checked_brightness(brightness))
 
 
 class receiver(native.receiver):

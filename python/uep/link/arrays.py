@@ -36,6 +36,8 @@ def transmit(
     bias: float | None = None,
     swing: float | None = None,
     lead_in: int = LEAD_IN_FRAMES,
+    address: int = 0,
+    brightness: float = 0.5,
 ) -> NDArray[Any]:
     """The samples of a lamp that sends these commands in order, as `gr_uep tx` writes them.
 
@@ -48,6 +50,7 @@ def transmit(
         bias: the level midway between dark and lit; by default half the swing.
         swing: lit less dark; by default 1, or 0.7 with a subcarrier.
         lead_in: idle frames before the first command. One more follows the last.
+        address, brightness: as for the block `transmitter`.
 
     Returns:
         An array of float32, or with a subcarrier of complex64.
@@ -60,7 +63,17 @@ def transmit(
     from .sending import Sender
 
     check_rates(samp_rate, symbol_rate)
-    sender = Sender(as_code(code), samp_rate, symbol_rate, subcarrier, bias, swing, lead_in=lead_in)
+    sender = Sender(
+        as_code(code),
+        samp_rate,
+        symbol_rate,
+        subcarrier,
+        bias,
+        swing,
+        lead_in=lead_in,
+        address=address,
+        brightness=brightness,
+    )
     return sender.to_array(sender.code.ids_of(commands).tolist())
 
 

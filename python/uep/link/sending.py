@@ -23,7 +23,7 @@ from ..recordings import format_written, holds_complex, write_recording
 from ..recordings.samples import Samples
 from ..recordings.sources import STANDARD_STREAM
 from ..running import keep_alive, run
-from .blocks import LEAD_IN_FRAMES
+from .blocks import LEAD_IN_FRAMES, checked_address, checked_brightness
 from .chunks import ChunkSink
 from .devices import Device, Tuning, open_device
 from .devices.driver_log import complaints
@@ -47,6 +47,8 @@ class Sender:
     swing: float | None = None
     tuning: Tuning = field(default_factory=Tuning)
     lead_in: int = LEAD_IN_FRAMES
+    address: int = 0
+    brightness: float = 0.5
 
     def _levels(self, kind: str) -> tuple[float, float]:
         """Bias and swing: around zero for sound, clear of full scale for radios, else 0 and 1."""
@@ -73,6 +75,8 @@ class Sender:
             swing,
             _QUEUE_SIZE,
             lead_in=self.lead_in,
+            address=checked_address(self.address),
+            brightness=checked_brightness(self.brightness),
             **buffering,
         )
         chain: list[Any] = [transmitter]
