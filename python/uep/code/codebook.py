@@ -15,7 +15,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import uep_python as native
 from ..errors import InputError, NotACodeError, ambiguity, brief, suggestion
-from .fields import copy_count, targets_from_dict
+from .fields import air_format_number, copy_count, targets_from_dict
 from .levels import Level, LevelLayout, Messages, level_layout, named_layout
 from .spec import Spec, Targets
 from .values import Entry, MessageNames, ValueRange, entries_of
@@ -27,9 +27,13 @@ Message = int | str
 FINGERPRINTS = ("meanings", "words")
 
 
-def check_covering(covering: str, has_copies: bool) -> None:
+def check_covering(covering: str, has_copies: bool, air_format: int) -> None:
     if covering not in FINGERPRINTS:
         raise InputError(f"a fingerprint covers meanings or words, not {brief(covering)}")
+    if covering == "words" and air_format > 1:
+        raise InputError(
+            f"a fingerprint of the words alone cannot cover on-air format {air_format}"
+        )
     if covering == "words" and has_copies:
         raise InputError("a fingerprint of the words alone cannot cover copies")
 
@@ -150,8 +154,10 @@ class Codebook(native.Code):
         return isinstance(message, int | np.integer) and 0 <= int(message) < len(self)
 
     def __reduce__(self) -> tuple[Callable[..., "Codebook"], tuple[Any, ...], dict[str, Any]]:
-        make = _covering_meanings if self.covers_meanings else Codebook
-        return make, (self.n, self.packed(), self.layout()), self._history()
+        parts = self.n, self.packed(), self.layout()
+        if self.air_format > 1:
+            return _in_air_format, (*parts, self.air_format), self._history()
+        return _covering_meanings if self.covers_meanings else Codebook, parts, self._history()
 
     def _history(self) -> dict[str, Any]:
         return {"promise": self.promise, "made": self.made, "_targets": self._targets}
@@ -192,8 +198,10 @@ class Codebook(native.Code):
             for level, count in zip(self.levels, counts, strict=True)
         ]
         code = Codebook(self.n, self.packed(), layout)
+        if self.covers_meanings:
+            code = Codebook(code, meanings=True, air_format=self.air_format)
         vars(code).update(self._history())
-        return code.with_fingerprint("meanings") if self.covers_meanings else code
+        return code
 
     @property
     def air_format(self) -> int:
@@ -201,13 +209,13 @@ class Codebook(native.Code):
         return self._air_format()
 
     def with_air_format(self, air_format: int) -> "Codebook":
-        """The same codebook for another on-air format.
+        """The same codebook for on-air format 1 or 2, with the same copies.
 
         The format is part of the fingerprint, so the lamp and the receiver both need the result.
         """
-        if air_format == self.air_format:
+        if (number := air_format_number(air_format)) == self.air_format:
             return self
-        code = Codebook(self, meanings=True, air_format=air_format)
+        code = Codebook(self, meanings=True, air_format=number)
         vars(code).update(self._history())
         return code
 
@@ -239,17 +247,17 @@ class Codebook(native.Code):
 
     @property
     def covers_meanings(self) -> bool:
-        """Whether the fingerprint covers names, values, levels and copies, as in a new design."""
+        """Whether the fingerprint covers names, values, levels, copies and the on-air format."""
         return self._covers_meanings()
 
     def with_fingerprint(self, covering: str) -> "Codebook":
         """The same codebook with a fingerprint of its "meanings", or of its "words" alone.
 
         The link id follows the fingerprint, so lamps with one are not heard with the other. A
-        codebook with copies has only the first kind, and one with neither copies nor names only
-        the second.
+        codebook with copies or in on-air format 2 has only the first kind, and any other with no
+        names only the second.
         """
-        check_covering(covering, self.has_copies)
+        check_covering(covering, self.has_copies, self.air_format)
         code = Codebook(self, meanings=covering == "meanings")
         vars(code).update(self._history())
         return self if code.fingerprint == self.fingerprint else code
@@ -450,3 +458,8 @@ def as_codes(sources: CodeSource | Sequence[CodeSource]) -> list[Codebook]:
 def _covering_meanings(length: int, packed: Packed, layout: list[LevelLayout]) -> Codebook:
     """Pickles name this function."""
     return Codebook(Codebook(length, packed, layout), meanings=True)
+
+
+def _in_air_format(length: int, packed: Packed, layout: list[LevelLayout], number: int) -> Codebook:
+    """Pickles name this function, so a release that knows only format 1 refuses them."""
+    return Codebook(length, packed, layout).with_air_format(number)

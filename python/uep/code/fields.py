@@ -10,10 +10,11 @@ from itertools import pairwise
 from typing import Any
 
 from ..errors import InputError, brief, folded, suggestion
-from ..uep_python import MAX_COPIES, MAX_LENGTH, MAX_MESSAGES, VALUE_DIGITS
+from ..uep_python import LAST_AIR_FORMAT, MAX_COPIES, MAX_LENGTH, MAX_MESSAGES, VALUE_DIGITS
 from .spec import Rates, Targets
 from .values import Entry, MessageNames, ValuedName, ValueRange, message_names
 
+AIR_FORMATS = range(1, LAST_AIR_FORMAT + 1)
 RANGE_KEYS = ("from", "to", "step")
 RATE_KEYS = ("max_loss", "max_false")
 
@@ -56,6 +57,14 @@ def run_limit(given: object, what: str = "max_run") -> int:
 
 def copy_count(given: object, what: str) -> int:
     return whole_number(given, what, 1, MAX_COPIES)
+
+
+def air_format_number(given: object, what: str = "air_format") -> int:
+    try:
+        return whole_number(given, what, 1, LAST_AIR_FORMAT)
+    except InputError:
+        known = " or ".join(map(str, AIR_FORMATS))
+        raise InputError(f"{what} must be {known}, not {brief(given)}") from None
 
 
 def decimal_number(value: object, percent: bool = False) -> Decimal | None:

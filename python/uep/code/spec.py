@@ -70,6 +70,8 @@ class Spec:
     seed: int = 1
     isi: float = 0.0
     """The h at which the levels' error targets are to be met."""
+    air_format: int | None = None
+    """None if it does not say: then 1, or that of the codebook that is extended."""
 
     @property
     def size(self) -> int:
@@ -119,6 +121,7 @@ class Spec:
             "max_run": self.max_run,
             "seed": self.seed,
             "isi": self.isi or None,
+            "air_format": self.air_format,
         }
         return {key: value for key, value in keys.items() if value is not None}
 

@@ -190,6 +190,7 @@ def design(
     weight: int | tuple[int, int] | None = None,
     max_run: int | None = None,
     fingerprint: str | None = None,
+    air_format: int | None = None,
 ) -> Codebook:
     """Finds a codebook that meets a spec, and checks it by measurement.
 
@@ -212,6 +213,8 @@ def design(
         effort: scales the search for error targets.
         fingerprint: "meanings" by default. "words" gives the codebook that earlier releases
             designed, for lamps that have it, and so takes no care over flicker.
+        air_format: the on-air format, 1 or 2, in place of the spec's. If neither says, it is that
+            of `extend`, or else 1.
 
     Example:
         >>> routine = {"messages": ["horn", "lights"], "corrects": 3}
@@ -231,15 +234,23 @@ def design(
     if replaced:
         length = MAX_LENGTH if extend is None else extend.n
     wanted = read_spec(
-        spec, encoding=encoding, length=length, seed=seed, weight=weight, max_run=max_run
+        spec,
+        encoding=encoding,
+        length=length,
+        seed=seed,
+        weight=weight,
+        max_run=max_run,
+        air_format=air_format,
     )
     if extend is not None:
         wanted = extension_of(extend, wanted)
+    air_format = wanted.air_format or (1 if extend is None else extend.air_format)
+    wanted = replace(wanted, air_format=None)
     # The words, and so their promise, do not depend on the copies.
     copies = [level.copies for level in wanted.levels]
     wanted = replace(wanted, levels=tuple(replace(level, copies=1) for level in wanted.levels))
     if fingerprint is not None:
-        check_covering(fingerprint, max(copies) > 1)
+        check_covering(fingerprint, max(copies) > 1, air_format)
     _check_target_options(wanted, shortest, spend_spare, esn0, effort)
     if method == "local" and not suits_local_search(wanted, extend):
         raise InputError(
@@ -268,7 +279,7 @@ def design(
     if hazards.caution and any(level.messages for level in code.levels):  # or it is for no lamp
         # It is a limit of every such code, not a fault of this one, so it is no warning.
         logging.getLogger(__name__).warning("On the light link, %s.", hazards.caution)
-    code = code.with_copies(copies)
+    code = code.with_copies(copies).with_air_format(air_format)
     if extend is not None:
         return as_successor(extend, code, fingerprint)
     return code.with_fingerprint(fingerprint or "meanings")

@@ -32,13 +32,14 @@ def _csv(code: Codebook) -> str:
         added["favour"] = by_level(favours)
     if code.has_copies:
         added["copies"] = by_level(level.copies for level in code.levels)
+    version = 3 if code.covers_meanings else 2 if added else 1
+    if code.air_format > 1:
+        version, added["air_format"] = 4, [code.air_format] * len(code)
     columns = {
         "id": range(len(code)),
         "level": by_level(as_exact_cell(level.name) for level in code.levels),
         "message": (as_exact_cell(code.command_of(id_)) for id_ in range(len(code))),
-        CODEWORD_COLUMNS[3 if code.covers_meanings else 2 if added else 1]: chain.from_iterable(
-            code.words()
-        ),
+        CODEWORD_COLUMNS[version]: chain.from_iterable(code.words()),
         **added,
     }
     # Levels such as "a" and "A" need their index, or they would be read as one.

@@ -13,6 +13,7 @@ from typing import Any
 from ..code.codebook import Codebook
 from ..code.fields import (
     a_list,
+    air_format_number,
     copy_count,
     decimal_number,
     exact_value,
@@ -27,14 +28,15 @@ from ..errors import InputError, brief, folded, suggestion
 from ..uep_python import MAX_LENGTH, MAX_MESSAGES, default_message_name
 from .packed_words import pack_words, unpack_words
 from .spec_file import spec_from_dict
-from .spec_table import LevelNames
+from .spec_table import LevelNames, stated_air_format
 from .table import Row, Table, read_table
 from .text import PathLike, write_text
 
 FORMAT = "gr-uep-codebook"
-VERSION = 3
-CODEWORD_COLUMNS = {1: "codeword", 2: "codeword_v2", 3: "codeword_v3"}
+VERSION = 4
+CODEWORD_COLUMNS = {1: "codeword", 2: "codeword_v2", 3: "codeword_v3", 4: "codeword_v4"}
 """By version. A reader passes over columns that it does not know, but stops at a missing one."""
+_NEW_IN = {2: "a favour or a value needs", 3: "copies need", 4: "an air_format above 1 needs"}
 MOST_MEGABYTES = 512
 _MOST_SPELT_OUT = 4096  # words of a level in version 2; nobody reads more, and they make it large
 
@@ -55,10 +57,13 @@ class StoredCodebook:
     made: dict[str, Any] = field(default_factory=dict)
     targets: Targets | None = None
     covers_meanings: bool = False
+    air_format: int = 1
 
     @property
     def version(self) -> int:
         """The oldest that can hold it."""
+        if self.air_format > 1:
+            return 4
         if self.covers_meanings or any(level.copies > 1 for level in self.levels):
             return 3
         return (
@@ -82,12 +87,13 @@ def json_text(code: Codebook) -> str:
         for level, words in zip(code.levels, code.words(), strict=True)
     ]
     stored = StoredCodebook(
-        levels, code.promise, code.made or {}, code.targets, code.covers_meanings
+        levels, code.promise, code.made or {}, code.targets, code.covers_meanings, code.air_format
     )
     document = {
         "format": FORMAT,
         "version": stored.version,
         "length": len(stored.levels[0].words[0]),
+        "air_format": stored.air_format > 1 and stored.air_format,
         # The first readers refuse a promise with keys that they do not know.
         "promise": stored.promise and stored.promise.with_targets(None).as_dict(),
         "targets": stored.targets and asdict(stored.targets),
@@ -154,7 +160,9 @@ def parse_json(text: str) -> StoredCodebook:
         raise InputError("nested deeper than any codebook") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f'not a codebook: it lacks "format": "{FORMAT}"')
-    _refuse_near_misses(document, ("version", "length", "levels", "promise", "targets"))
+    _refuse_near_misses(
+        document, ("version", "length", "levels", "promise", "targets", "air_format")
+    )
     version = whole_number(document.get("version"), "version", 1, 2**63)
     if version > VERSION:
         raise InputError(f"format version {version} is newer than {VERSION}; upgrade gr-uep")
@@ -163,9 +171,11 @@ def parse_json(text: str) -> StoredCodebook:
     for number, level in enumerate(a_list(document.get("levels"), "levels"), 1):
         stored.levels.append(_json_level(number, level, length, room))
         room -= len(stored.levels[-1].words)
-    if stored.version > version:
-        what = "copies need" if stored.version == 3 else "a favour or a value needs"
-        raise InputError(f"{what} format version {stored.version}, not {version}")
+    if version >= 4 and "air_format" not in document:
+        raise InputError(f"format version {version} needs the key air_format")
+    stored.air_format = air_format_number(document.get("air_format", 1))
+    if (needed := stored.version) > version:
+        raise InputError(f"{_NEW_IN[needed]} format version {needed}, not {version}")
     if isinstance(made := document.get("made"), dict):
         stored.made = made
     if (targets := document.get("targets")) is not None:
@@ -226,24 +236,41 @@ def _level_of(line: int, row: dict[str, str]) -> str:
     return name_text(row["level"], f"line {line}: the level")
 
 
-def _has_values(rows: list[Row]) -> bool:
+def _version_of(row: dict[str, str]) -> int:
+    """That of the newest column of words that the row fills."""
+    return max((version for version, name in CODEWORD_COLUMNS.items() if row[name]), default=1)
+
+
+def _has_values(rows: list[Row], version: int) -> bool:
     """In a version 1 table, a column called value is a note, unless names repeat without it."""
     valued = [row["message"] for _, row in rows if row["value"] and row["message"]]
-    is_later = any(rows[0][1][CODEWORD_COLUMNS[version]] for version in (2, 3))
-    return is_later or len(set(valued)) < len(valued)
+    return version > 1 or len(set(valued)) < len(valued)
+
+
+def _warn_of_newer_columns(rows: list[Row], version: int) -> None:
+    for column, since in {"copies": 3, "air_format": 4}.items():
+        if version < since and any(row[column] for _, row in rows):
+            warnings.warn(
+                f"the column '{column}' is not read; for that, call the words' column "
+                + CODEWORD_COLUMNS[since],
+                stacklevel=3,
+            )
+
+
+def _table_air_format(rows: list[Row], version: int) -> int:
+    if (number := stated_air_format(rows) if version >= 4 else 1) is None:
+        raise InputError(f"the column {CODEWORD_COLUMNS[version]} needs an air_format beside it")
+    return number
 
 
 def parse_csv(table: Table) -> StoredCodebook:
     """Rows follow a full id column. Else levels follow their numbers, or their first mention."""
     columns = tuple(CODEWORD_COLUMNS.values())
-    incidental = ("level_index", "favour", "value", "copies")
+    incidental = ("level_index", "favour", "value", "copies", "air_format")
     every = read_table(table, ("level",), ("message", "id"), columns, incidental)
     rows = list(islice(every, MAX_MESSAGES + 1))
     whole_number(len(rows), "the number of codewords", 1, MAX_MESSAGES)
-    words = {
-        line: _codeword(row[columns[2]] or row[columns[1]] or row[columns[0]], line)
-        for line, row in rows
-    }
+    words = {line: _codeword(row[CODEWORD_COLUMNS[_version_of(row)]], line) for line, row in rows}
     _check_lengths(words)
     apart = False
     if {row["id"] for _, row in rows} == {str(id_) for id_ in range(len(rows))}:
@@ -254,17 +281,13 @@ def parse_csv(table: Table) -> StoredCodebook:
 
     levels: dict[str, StoredLevel] = {}
     stated: dict[tuple[str, str], float] = {}
-    covers_meanings = bool(rows[0][1][columns[2]])
+    version = _version_of(rows[0][1])
+    _warn_of_newer_columns(rows, version)
     readers: dict[str, Callable[[object, str], float]] = {"favour": _favour}
-    if covers_meanings:
+    if version >= 3:
         readers["copies"] = copy_count
-    elif any(row["copies"] for _, row in rows):
-        warnings.warn(
-            f"the column 'copies' is not read; for that, call the words' column {columns[2]}",
-            stacklevel=2,
-        )
     entries: dict[str, list[Entry]] = {}
-    has_values = _has_values(rows)
+    has_values = _has_values(rows, version)
     names = LevelNames()
     for line, row in rows:
         name = _level_of(line, row) if apart else names.of(row["level"], line)
@@ -285,4 +308,8 @@ def parse_csv(table: Table) -> StoredCodebook:
             named.append(ValueRange.of(message, exact_value(value, what)) if value else message)
     for name, named in entries.items():
         levels[name].messages = message_names(named)
-    return StoredCodebook(list(levels.values()), covers_meanings=covers_meanings)
+    return StoredCodebook(
+        list(levels.values()),
+        covers_meanings=version >= 3,
+        air_format=_table_air_format(rows, version),
+    )

@@ -22,7 +22,7 @@ def presets() -> list[str]:
 
     Example:
         >>> uep.presets()
-        ['paper45', 'road45', 'targets45', 'v2x45']
+        ['paper45', 'road45', 'steady45', 'targets45', 'v2x45']
     """
     return sorted(path.stem for path in PRESET_FOLDER.glob("*.json"))
 
@@ -71,6 +71,7 @@ def load(source: PathLike, encoding: str | None = None) -> Codebook:
         )
         if stored.promise and (problem := broken_promise(code, stored.promise)):
             raise InputError(f"the codebook breaks its own promise: {problem}")
+    code = code.with_air_format(stored.air_format)
     code = code.with_fingerprint("meanings") if stored.covers_meanings else code
     code.promise, code.made = stored.promise, stored.made
     if stored.targets:

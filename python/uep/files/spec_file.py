@@ -9,6 +9,7 @@ from typing import Any
 from ..code.fields import (
     RATE_KEYS,
     a_list,
+    air_format_number,
     check_order,
     copy_count,
     error_rate,
@@ -32,7 +33,17 @@ from .yaml_text import parse_yaml
 
 SpecSource = Spec | Mapping[str, Any] | PathLike
 
-_KEYS = ("length", "levels", "inter_level", "separation", "weight", "max_run", "seed", "isi")
+_KEYS = (
+    "length",
+    "levels",
+    "inter_level",
+    "separation",
+    "weight",
+    "max_run",
+    "seed",
+    "isi",
+    "air_format",
+)
 _LEVEL_KEYS = ("name", "size", "messages", "corrects", "distance", *RATE_KEYS, "copies")
 _RULES = ("basic", "strong")
 
@@ -95,6 +106,7 @@ def spec_from_dict(given: object, overrides: Mapping[str, object] | None = None)
         run_limit(keys["max_run"]) if "max_run" in keys else None,
         whole_number(keys.get("seed", 1), "seed", 0, 2**64 - 1),
         isi,
+        air_format_number(keys["air_format"]) if "air_format" in keys else None,
     )
 
 

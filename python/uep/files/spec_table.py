@@ -11,6 +11,7 @@ from typing import Any
 
 from ..code.fields import (
     RANGE_KEYS,
+    air_format_number,
     copy_count,
     error_rate,
     isi_coefficient,
@@ -125,6 +126,19 @@ def _one_value(rows: list[Row], key: str, read: Callable[[str, str], object]) ->
     return next(iter(values), None)
 
 
+def stated_air_format(rows: list[Row]) -> int | None:
+    """What the column air_format says, in one row or more."""
+    lines: dict[int, int] = {}
+    for line, row in rows:
+        if row["air_format"].strip("-\u2013\u2014"):
+            lines.setdefault(air_format_number(row["air_format"], f"line {line}: air_format"), line)
+    if len(lines) > 1:
+        raise InputError(
+            "lines {} and {} differ in air_format; a codebook has one".format(*lines.values())
+        )
+    return next(iter(lines), None)
+
+
 @contextmanager
 def _else_a_note(key: str) -> Iterator[None]:
     """A column of such a name may be somebody's note, such as a priority or a payload's size."""
@@ -187,7 +201,7 @@ def spec_keys(table: Table) -> dict[str, Any]:
     rows_by_level: dict[str, list[Row]] = {}
     lines: dict[Entry, int] = {}
     names = LevelNames()
-    incidental = ("isi", "size", "copies", *_SHAPES, *RANGE_KEYS, *_LIKE_RANGE_KEYS)
+    incidental = ("isi", "size", "copies", "air_format", *_SHAPES, *RANGE_KEYS, *_LIKE_RANGE_KEYS)
     every = read_table(table, ("message", "level"), (), tuple(_DEMANDS), incidental, _SHARES)
     rows = list(islice(every, MAX_MESSAGES + 1))
     has_ranges = _has_ranges(rows)
@@ -215,6 +229,7 @@ def spec_keys(table: Table) -> dict[str, Any]:
     if not levels:
         raise InputError("there are no commands under the header")
     _warn_of_misspelt_levels(rows_by_level)
+    spec["air_format"] = stated_air_format(rows)
     for key, read_shape in _SHAPES.items():
         with _else_a_note(key):
             spec[key] = _one_value(rows, key, read_shape)
