@@ -151,7 +151,11 @@ void evidence_rule::report(const running_sums::command& found)
     const timed_slot& first = found.slots.front();
     d_presses->add(found.id, first, static_cast<int>(found.slots.size()),
                    d_format.copies(found.id));
-    press command = d_out.press_of(found.id, first.start, first.name.number, found.lead);
+    const auto press_from = [&](const timed_slot& slot) {
+        return d_out.press_of(found.id, slot.start, slot.name.number, found.lead);
+    };
+    press command = press_from(found.sure);
+    command.press_end = press_from(first).press_end;
     command.is_late = true; // its slots are counted here
     if (found.needs_polarity)
         d_for_polarity = d_against_polarity = 0;
@@ -199,7 +203,7 @@ void evidence_rule::take_slot(int earlier_readings)
     if (!accepts_all())
         found = d_sums.find(d_threshold, d_min_confidence);
     else if (is_new)
-        found = { d_guess.id, { when }, d_sums.lead_of(d_guess.id, d_slot), false };
+        found = { d_guess.id, { when }, when, d_sums.lead_of(d_guess.id, d_slot), false };
     if (found)
         report(*found);
     else if (!is_new && (accepts_all() || d_guess.match >= least_readable()))

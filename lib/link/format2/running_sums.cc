@@ -123,6 +123,18 @@ double running_sums::lead_of(int32_t id, const soft_slot& slot) const
     return rival_of(id, slot.soft).lead;
 }
 
+//! Of the last `slots`, the first by which the word has so much evidence. In weak light the
+//! first of all may have given a little by chance, before the press began.
+timed_slot running_sums::sure_slot(int32_t id, int slots, double evidence) const
+{
+    for (; slots > 1; --slots) {
+        evidence -= match(id, d_slots[slots - 1]) - d_charges[distance_of(id)];
+        if (evidence <= 0)
+            break;
+    }
+    return d_slots[slots - 1].when;
+}
+
 //! The fewest slots that will do, since the sum may have begun while a near word was being sent.
 std::optional<running_sums::command>
 running_sums::examine(const run& each, double threshold, double least_lead) const
@@ -149,7 +161,8 @@ running_sums::examine(const run& each, double threshold, double least_lead) cons
             continue;
         const rival found = rival_of(each.id, soft);
         if (found.lead > 0 && found.lead >= least_lead)
-            return command{ each.id, slots, found.lead, excess < count * if_inverted };
+            return command{ each.id, slots, sure_slot(each.id, count, threshold / 2), found.lead,
+                            excess < count * if_inverted };
         last_rival = found.id;
     }
     return {};

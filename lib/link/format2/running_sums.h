@@ -50,6 +50,7 @@ public:
     struct command {
         int32_t id;
         std::vector<timed_slot> slots; //!< whose evidence passed, up to the last
+        timed_slot sure;               //!< the first by which it had surely begun
         double lead;                   //!< over every other word in those, in nats
         bool needs_polarity;           //!< it would not have passed if the light may be inverted
     };
@@ -73,6 +74,7 @@ private:
     double correlation(int32_t id, const double* soft) const;
     int distance_of(int32_t id) const;
     rival rival_of(int32_t id, const bit_values& soft) const;
+    timed_slot sure_slot(int32_t id, int slots, double evidence) const;
     std::optional<command> examine(const run& each, double threshold, double least_lead) const;
 
     const air_format& d_format;

@@ -34,6 +34,32 @@ void blank_spikes(double* y, double* halves, int count, double usual_step)
     }
 }
 
+void plain_halves(
+    const sample_history& samples, double start, double period, int count, double* out)
+{
+    samples.means(start, period / 2, 2 * count, out);
+}
+
+/*!
+ * Two values with each symbol's mean, whose difference shows its lateness as that of its halves
+ * does. A narrow pulse jumps from one half to the other, which would make the clock swing. So the
+ * middle quarters count for less, by so much that a pulse of any width gives about the same.
+ */
+void halves_of_pulses(
+    const sample_history& samples, double start, double period, int count, double* out)
+{
+    constexpr double outer_weight = 1.0 / 4;
+    constexpr double inner_weight = 1.0 / 18;
+    std::array<double, size_t{ 4 } * longest_segment> quarters; // NOLINT(*-member-init)
+    samples.means(start, period / 4, 4 * count, quarters.data());
+    for (const double* q = quarters.data(); count-- > 0; q += 4) {
+        const double mean = (q[0] + q[1] + q[2] + q[3]) / 4;
+        const double tilt = outer_weight * (q[0] - q[3]) + inner_weight * (q[1] - q[2]);
+        *out++ = mean + tilt;
+        *out++ = mean - tilt;
+    }
+}
+
 } // namespace
 
 frame_lock::frame_lock(const air_format& format,
@@ -104,11 +130,12 @@ int frame_lock::next_count() const
 //! With several `frames`, takes the mean of the same symbols in each.
 void frame_lock::hear(const sample_history& samples, int count, int frames)
 {
-    samples.means(d_clock.start(), d_clock.period() / 2, 2 * count, d_halves.data());
+    const auto take_halves = d_format->is_dimmable() ? halves_of_pulses : plain_halves;
+    take_halves(samples, d_clock.start(), d_clock.period(), count, d_halves.data());
     for (int frame = 1; frame < frames; ++frame) {
         decltype(d_halves) later{};
-        samples.means(d_clock.after(frame * d_format->frame_length()), d_clock.period() / 2,
-                      2 * count, later.data());
+        take_halves(samples, d_clock.after(frame * d_format->frame_length()), d_clock.period(),
+                    count, later.data());
         for (int i = 0; i < 2 * count; ++i)
             d_halves[i] += (later[i] - d_halves[i]) / (frame + 1);
     }
