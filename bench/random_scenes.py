@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""False, wrong and doubled commands in scenes drawn at random; troubles.py draws them.
+"""False, wrong and doubled commands in scenes drawn at random; troubles.py draws them,
+and for on-air format 2 more_troubles.py.
 
 A scene with a doubled command, or with ten times the false ones that the budget allows, is printed
 with its seed. `--first SEED --scenes 1` repeats it.
@@ -7,9 +8,10 @@ with its seed. `--first SEED --scenes 1` repeats it.
 
 import argparse
 import tempfile
-from collections import Counter
+from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -17,8 +19,10 @@ from common import finish, report
 from gnuradio import blocks, gr, uep
 from gnuradio.uep.running import Mailbox
 from gnuradio.uep.uep_python import DEFAULT_LINK_CONFIDENCE, plain_value
+from more_troubles import Format2Scene
 from troubles import SYMBOL_RATE, Scene
 
+SCENES = {1: Scene, 2: Format2Scene}
 KINDS = ("idle slots", "false", "presses", "lost", "wrong", "doubled")
 
 
@@ -34,12 +38,13 @@ def hear(scene: Scene, budget: float) -> list[dict[str, Any]]:
         flowgraph.connect(blocks.file_source(gr.sizeof_float, file.name), receiver)
         flowgraph.msg_connect(receiver, "commands", mailbox, "in")
         flowgraph.run()
-    return list(mailbox.take(True))
+    # Other lamps may have our codebook, and their commands are not false.
+    return [each for each in mailbox.take(True) if each["address"] not in scene.other_addresses]
 
 
-def tally(seed: int, budget: float) -> tuple[bool, Counter[str]]:
-    """Whether the codebook is too short for the budget, and the counts."""
-    scene = Scene(seed)
+def tally(seed: int, budget: float, air_format: int) -> tuple[str, Counter[str]]:
+    """The kind of codebook, and the counts."""
+    scene = SCENES[air_format](seed)
     heard = hear(scene, budget)
     times, ids = (np.array([command[key] for command in heard]) for key in ("time", "id"))
     slots = scene.slots_at(times)
@@ -59,7 +64,8 @@ def tally(seed: int, budget: float) -> tuple[bool, Counter[str]]:
     if found["false"] > 10 * budget * found["idle slots"] or found["doubled"]:
         faults = ", ".join(f"{found[kind]} {kind}" for kind in ("false", "wrong", "doubled"))
         print(f"seed {seed}: {faults}: {'; '.join(scene.told)}", flush=True)
-    return (len(scene.code) - 1) / 2**scene.code.n > budget, found
+    is_short = (len(scene.code) - 1) / 2**scene.code.n > budget
+    return "all" if air_format == 2 else "short" if is_short else "long", found
 
 
 def main() -> None:
@@ -67,18 +73,25 @@ def main() -> None:
     parser.add_argument("--scenes", type=int, default=3000)
     parser.add_argument("--first", type=int, default=0, help="the first seed")
     parser.add_argument("--budget", type=float, nargs="+", default=[uep.DEFAULT_FALSE_BUDGET, 1e-4])
+    parser.add_argument("--air-format", type=int, nargs="+", choices=SCENES, default=[*SCENES])
     given = parser.parse_args()
     seeds = range(given.first, given.first + given.scenes)
-    for budget in given.budget:
-        totals: dict[bool, Counter[str]] = {False: Counter(), True: Counter()}
+    for air_format, budget in product(given.air_format, given.budget):
+        totals: dict[str, Counter[str]] = defaultdict(Counter)
         with ProcessPoolExecutor(2) as pool:
-            for is_short, found in pool.map(partial(tally, budget=budget), seeds, chunksize=5):
-                totals[is_short].update(found)
-        for is_short, total in totals.items():
-            name = f"budget {budget:g}, {'short' if is_short else 'long'} words"
+            count = partial(tally, budget=budget, air_format=air_format)
+            for words, found in pool.map(count, seeds, chunksize=5):
+                totals[words].update(found)
+        for words, total in sorted(totals.items()):
+            name = f"format {air_format}, budget {budget:g}, {words} words"
             detail = ", ".join(f"{total[kind]} {kind}" for kind in KINDS)
             rate = total["false"] / max(total["idle slots"], 1)
-            report(f"{name}: false a slot", rate, most=None if is_short else budget, detail=detail)
+            report(
+                f"{name}: false a slot",
+                rate,
+                most=None if words == "short" else budget,
+                detail=detail,
+            )
     finish()
 
 

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from common import Array
 from gnuradio import gr, uep
+from gnuradio.uep.uep_python import FrameShape
 from scipy import linalg, signal
 
 SYMBOL_RATE = 6_000
@@ -22,7 +23,7 @@ def _designed(length: int, routine: int, critical: int) -> Any:
     return uep.design({"length": length, "levels": levels})
 
 
-def _from_bits(bits: Array) -> Any:
+def from_bits(bits: Array) -> Any:
     words = ["".join(map(str, row)) for row in bits.astype(int)]
     return uep.Codebook.from_words([words[:-4], words[-4:]], messages=[None, TOP])
 
@@ -34,9 +35,9 @@ CODES: dict[str, Callable[[], Any]] = {
     "designed24": lambda: _designed(24, 3, 5),
     "designed32": lambda: _designed(32, 5, 7),
     "designed63": lambda: _designed(63, 12, 14),
-    "Walsh32": lambda: _from_bits(linalg.hadamard(32)[1:] > 0),
-    "sparse40": lambda: _from_bits(np.random.default_rng(1).random((24, 40)) < 0.3),
-    "random120": lambda: _from_bits(np.random.default_rng(2).random((64, 120)) < 0.5),
+    "Walsh32": lambda: from_bits(linalg.hadamard(32)[1:] > 0),
+    "sparse40": lambda: from_bits(np.random.default_rng(1).random((24, 40)) < 0.3),
+    "random120": lambda: from_bits(np.random.default_rng(2).random((64, 120)) < 0.5),
 }
 
 
@@ -54,10 +55,13 @@ def code_of(name: str, has_copies: bool) -> Any:
 class Scene:
     """`samples` is what the photodiode gives, and `told` says what was drawn."""
 
+    other_addresses: tuple[int, ...] = ()
+    """Of the other lamps in view."""
+
     def __init__(self, seed: int) -> None:
         self._rng = rng = np.random.default_rng(seed)
-        name, has_copies = str(rng.choice([*CODES, "v2x45", "v2x45"])), rng.random() < 0.5
-        self.code = code_of(name, has_copies)
+        name, self.code = self._codebook()
+        self._shape, has_copies = FrameShape(self.code), self.code.has_copies
         self.samp_rate = SYMBOL_RATE * int(rng.choice([3, 4, 4, 8]))
         self.lamps = 1 + int(rng.random() < 0.15)
         esn0_db = rng.uniform(-5 if has_copies else -1, 8) if rng.random() < 0.5 else None
@@ -69,10 +73,23 @@ class Scene:
         self._source = self._clock(self._pauses(np.arange(len(sent), dtype=float)))
         light = np.interp(self._source, np.arange(len(sent)), sent) * self._is_running
         self._t = np.arange(len(light)) / self.samp_rate
-        light = self._filter(light * self._beam() + self._interferer())
+        light = self._filter(self._mix(light))
         deviation = uep.noise_sigma(esn0_db) * (self.samp_rate / SYMBOL_RATE) ** 0.5
         noise = rng.standard_normal(len(light), np.float32)
         self.samples = (light + deviation * noise).astype(np.float32)
+
+    def _codebook(self) -> tuple[str, Any]:
+        name = self._pick(*CODES, "v2x45", "v2x45")
+        return name, code_of(name, self._rng.random() < 0.5)
+
+    def _transmit(self, listed: list[int]) -> Array:
+        light: Array = uep.transmit(self.code, listed, self.samp_rate, SYMBOL_RATE, lead_in=0)
+        return light
+
+    def _mix(self, light: Array) -> Array:
+        """What reaches the photodiode, if this is our lamp's light."""
+        mixed: Array = light * self._beam() + self._interferer()
+        return mixed
 
     def _pick(self, *kinds: str) -> str:
         return str(self._rng.choice(kinds))
@@ -83,9 +100,7 @@ class Scene:
 
     def _send(self) -> Array:
         code, rng, idle = self.code, self._rng, self.code.id_of("idle")
-        lamp = uep.transmitter(code, self.samp_rate, SYMBOL_RATE)
-        self._frame, self._frame_slots = lamp.frame_shape()
-        per_second = SYMBOL_RATE / self._frame * self._frame_slots
+        per_second = SYMBOL_RATE / self._shape.length * self._shape.slots
         self.slots = np.full(int(SECONDS * per_second), idle)
         """The id in each slot."""
         self.presses = np.full(len(self.slots), -1)
@@ -102,8 +117,7 @@ class Scene:
                 listed += [id_] + [idle] * gap
                 at += level.copies + gap
         listed += [idle] * (len(self.slots) - at)
-        light: Array = uep.transmit(code, listed, self.samp_rate, SYMBOL_RATE, lead_in=0)
-        return light[: int(len(self.slots) / per_second * self.samp_rate)]
+        return self._transmit(listed)[: int(len(self.slots) / per_second * self.samp_rate)]
 
     def _pauses(self, source: Array) -> Array:
         """The sender's samples stop, and go on where they stopped."""
@@ -135,7 +149,7 @@ class Scene:
             every = self._between(0.02, 1)
             beam[t % every < self._rng.uniform(0.1, 0.6) * every] = left
         else:  # flecks hide about a word, or less
-            word = self.code.n / SYMBOL_RATE
+            word = self._shape.slot / SYMBOL_RATE
             shortest, longest = (word / 5, 2 * word) if kind == "flecks" else (0.005, 0.2)
             for at in self._rng.integers(len(t), size=int(self._between(0.5, 15) * SECONDS)):
                 beam[at : at + int(self._between(shortest, longest) * self.samp_rate)] = left
@@ -154,7 +168,7 @@ class Scene:
             light = np.abs(np.sin(np.pi * hertz * t))
         else:
             if kind == "PWM in step":
-                words = SYMBOL_RATE / self.code.n * (self._source[1] - self._source[0])
+                words = SYMBOL_RATE / self._shape.slot * (self._source[1] - self._source[0])
                 hertz = words * max(round(hertz / words), 1) + self._rng.normal(0, 0.3)
             light = self._pwm(hertz, self._rng.uniform(0.1, 0.9))
         is_switched = self._rng.random() < 0.5
@@ -194,10 +208,10 @@ class Scene:
 
     def slots_at(self, times: Array) -> Array:
         """For words heard from these times, the slots that their starts and their ends lay in."""
-        ends = times[:, None] + np.array([0.3, 0.7]) * self.code.n / SYMBOL_RATE
+        shape = self._shape
+        ends = times[:, None] + np.array([0.3, 0.7]) * shape.slot / SYMBOL_RATE
         samples = np.interp(ends * self.samp_rate, np.arange(len(self._source)), self._source)
-        frame, within = np.divmod(samples * SYMBOL_RATE / self.samp_rate, self._frame)
-        header = self._frame - self._frame_slots * self.code.n
-        slot = frame * self._frame_slots + np.maximum(within - header, -1) // self.code.n
+        frame, within = np.divmod(samples * SYMBOL_RATE / self.samp_rate, shape.length)
+        slot = frame * shape.slots + np.maximum(within - shape.header, -1) // shape.slot
         slots: Array = np.clip(slot, 0, len(self.slots) - 1).astype(int)
         return slots

@@ -13,6 +13,9 @@ constexpr double lost_frames = 6;
 // Nats by which steady light may be likelier than a faint header. A lit one does worse at most once
 // in 140, at any SNR.
 constexpr double plainly_dark = 3;
+// Nats. At -6 dB a header falls short once in 100, and a blocked or inverted one nearly always.
+constexpr double upright_header = 4;
+constexpr double kept_peak = 0.97; // a segment; it halves in about two frames
 // Es/N0 in dB. Above it the lock needs nothing from the fixed part of a header, in which all lamps
 // with its codebook add up.
 constexpr double faint_db = 2;
@@ -85,6 +88,9 @@ void evidence_rule::begin(const frame_lock& lock, const known_lamp& lamp)
     d_reader = {};
     d_last_word = d_format.idle();
     d_for_lock = d_against_lock = 0;
+    d_may_have_turned = false;
+    d_inverse_match = 0;
+    d_header_match = ample; // the search has judged its fixed part
 }
 
 void evidence_rule::end()
@@ -157,27 +163,32 @@ void evidence_rule::report(const running_sums::command& found)
     press command = press_from(found.sure);
     command.press_end = press_from(first).press_end;
     command.is_late = true; // its slots are counted here
-    if (found.needs_polarity)
-        d_for_polarity = d_against_polarity = 0;
-    d_waiting.push_back({ command, found.slots, found.needs_polarity });
+    d_waiting.push_back({ command, found.slots, found.needs_polarity ? ample : 0 });
     d_sums.clear();
 }
 
-//! Takes the match of symbols that are known, and that of their inverse.
-void evidence_rule::weigh_polarity(double upright, double inverted)
+//! Headers show which way up the light is. Returns whether this one ends, and is plainly inverted.
+bool evidence_rule::take_header(const segment& part)
 {
-    d_for_polarity = std::max(d_for_polarity + upright, 0.0);
-    d_against_polarity = std::max(d_against_polarity + inverted, 0.0);
-    if (d_against_polarity >= ample)
-        d_waiting.clear();
-    else if (d_for_polarity >= ample)
-        for (waiting_command& each : d_waiting)
-            each.needs_polarity = false;
+    if (part.offset == 0)
+        d_header_match = d_inverse_match = 0;
+    d_header_match += d_guess.match;
+    d_inverse_match += d_guess.match - 2 * correlate(d_pairs.soft, part);
+    if (part.kind != segment_kind::label)
+        return false;
+    d_may_have_turned = d_header_match < upright_header;
+    if (d_may_have_turned)
+        d_waiting.erase(std::remove_if(d_waiting.begin(), d_waiting.end(),
+                                       [](const waiting_command& each) { return each.doubt > 0; }),
+                        d_waiting.end());
+    for (waiting_command& each : d_waiting)
+        each.doubt -= std::max(d_header_match, 0.0);
+    return d_inverse_match >= ample;
 }
 
 void evidence_rule::release()
 {
-    for (; !d_waiting.empty() && !d_waiting.front().needs_polarity; d_waiting.pop_front()) {
+    for (; !d_waiting.empty() && d_waiting.front().doubt <= 0; d_waiting.pop_front()) {
         for (const timed_slot& slot : d_waiting.front().slots)
             note_read(slot);
         d_out.passed().push_back(d_waiting.front().command);
@@ -191,17 +202,17 @@ void evidence_rule::take_slot(int earlier_readings)
         return;
     const int32_t idle = d_format.idle();
     const int32_t copied = d_presses->copied_in(when);
-    const double idle_match = d_guess.id == idle ? d_guess.match : d_sums.match(idle, d_slot);
-    if (copied >= 0 && idle_match - std::max(d_sums.match(copied, d_slot), 0.0) >= ample)
+    if (copied >= 0 &&
+        d_sums.match(idle, d_slot) - std::max(d_sums.match(copied, d_slot), 0.0) >= ample)
         d_presses->end_at(when);
-    weigh_polarity(idle_match, 0);
 
     d_slot.handicap = handicap_of(earlier_readings);
     d_sums.add(d_slot, copied);
     const bool is_new = d_guess.id != idle && d_guess.id != copied;
     std::optional<running_sums::command> found;
     if (!accepts_all())
-        found = d_sums.find(d_threshold, d_min_confidence);
+        found = d_sums.find(
+            { d_threshold, d_min_confidence, d_header_match >= upright_header, d_may_have_turned });
     else if (is_new)
         found = { d_guess.id, { when }, when, d_sums.lead_of(d_guess.id, d_slot), false };
     if (found)
@@ -223,10 +234,12 @@ double evidence_rule::least_readable() const
 
 verdict evidence_rule::decide(const segment& heard)
 {
+    verdict found;
+    found.gives_up = heard.kind != segment_kind::slot && take_header(heard);
+    d_peak_gain = std::max(kept_peak * d_peak_gain, d_lock->channel().gain());
+    d_may_have_turned = d_may_have_turned || heard.evidence.fit.own_gain < d_peak_gain / 2;
     if (heard.kind == segment_kind::slot)
         take_slot(d_out.earlier_readings());
-    else if (!d_waiting.empty())
-        weigh_polarity(d_guess.match, d_guess.match - 2 * correlate(d_pairs.soft, heard));
     release();
 
     // Any lamp with this codebook has the same fixed part, so that cannot speak for the lock.
@@ -234,7 +247,6 @@ verdict evidence_rule::decide(const segment& heard)
     if (heard.offset >= fixed_length)
         d_for_lock = std::max(d_for_lock + match, 0.0);
     d_against_lock = std::max(d_against_lock - match, 0.0);
-    verdict found;
     if (d_for_lock >= ample) {
         d_for_lock = d_against_lock = 0;
         found.confirmed_until = heard.end();
@@ -243,8 +255,8 @@ verdict evidence_rule::decide(const segment& heard)
     }
     const double frames =
         (heard.end() - d_lamp->heard_until) / (d_format.shape().longest * heard.period);
-    found.casts_doubt = d_against_lock >= ample || frames > doubtful_frames;
-    found.gives_up = frames > lost_frames;
+    found.casts_doubt = found.gives_up || d_against_lock >= ample || frames > doubtful_frames;
+    found.gives_up = found.gives_up || frames > lost_frames;
     return found;
 }
 

@@ -45,7 +45,9 @@ namespace gr::uep::format2 {
  * - The gain is not negative. It is if the light turns upside down, and in effect if the lock slips
  *   by one symbol. Then m lies from -1 to 0, and the same steps give the F of n - d. That is larger
  *   only for a word nearer to idle's inverse than to idle. If such a word passes by the one F and
- *   not by the other, it waits until a header or idle shows that the light is the right way up.
+ *   not by the other, the headers on both sides must show the light the right way up. Only light
+ *   that turns over and back between those gets past. The same is asked of a word that is another's
+ *   inverse, if the light has been dim since the last header, as when the phase of I and Q turns.
  * - A pair's l depends on no other bit of ours. ISI breaks that, by what the filter leaves of it.
  *   The proof does not cover this, so bench/random_scenes.py counts it.
  *
@@ -76,7 +78,7 @@ private:
     struct waiting_command {
         press command;
         std::vector<timed_slot> slots;
-        bool needs_polarity;
+        double doubt; //!< nats that headers must yet give for the polarity
     };
 
     void read_slot(const hearing& heard, segment& out);
@@ -85,7 +87,7 @@ private:
     double least_readable() const;
     void report(const running_sums::command& found);
     void note_read(const timed_slot& slot);
-    void weigh_polarity(double upright, double inverted);
+    bool take_header(const segment& part);
     void release();
     bool accepts_all() const { return d_min_confidence == accept_all; }
 
@@ -111,11 +113,14 @@ private:
     soft_slot d_slot{};
     running_sums::guess d_guess{}; //!< for a header, just its match
 
+    double d_peak_gain = 0;         //!< of late
+    bool d_may_have_turned = false; //!< the gain has been under half of that since a good header
+
     // Running sums, in nats.
-    double d_for_lock = 0;     //!< since it was last confirmed
-    double d_against_lock = 0; //!< likewise
-    double d_for_polarity = 0; //!< since a command began to wait
-    double d_against_polarity = 0;
+    double d_for_lock = 0;      //!< since it was last confirmed
+    double d_against_lock = 0;  //!< likewise
+    double d_header_match = 0;  //!< over the last header's parts
+    double d_inverse_match = 0; //!< likewise, in inverted light
 };
 
 } // namespace gr::uep::format2

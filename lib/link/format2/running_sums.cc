@@ -5,6 +5,8 @@
 #include "decode/shortlist.h"
 #include "evidence_bound.h"
 
+#include <gnuradio/uep/link_events.h>
+
 namespace gr::uep::format2 {
 namespace {
 
@@ -123,6 +125,15 @@ double running_sums::lead_of(int32_t id, const soft_slot& slot) const
     return rival_of(id, slot.soft).lead;
 }
 
+//! Whether some word in inverted light explains the soft values about as well as this one does.
+bool running_sums::fits_inverted(int32_t id, bit_values soft) const
+{
+    const double own = correlation(id, soft.data());
+    std::transform(soft.begin(), soft.begin() + d_code.length(), soft.begin(), std::negate());
+    const int32_t other = nearest_words(d_code, soft, nullptr).ids[0];
+    return own - correlation(other, soft.data()) < default_link_confidence;
+}
+
 //! Of the last `slots`, the first by which the word has so much evidence. In weak light the
 //! first of all may have given a little by chance, before the press began.
 timed_slot running_sums::sure_slot(int32_t id, int slots, double evidence) const
@@ -136,8 +147,8 @@ timed_slot running_sums::sure_slot(int32_t id, int slots, double evidence) const
 }
 
 //! The fewest slots that will do, since the sum may have begun while a near word was being sent.
-std::optional<running_sums::command>
-running_sums::examine(const run& each, double threshold, double least_lead) const
+std::optional<running_sums::command> running_sums::examine(const run& each,
+                                                           const demands& asked) const
 {
     const int n = d_code.length();
     const int distance = distance_of(each.id);
@@ -152,28 +163,36 @@ running_sums::examine(const run& each, double threshold, double least_lead) cons
         evidence += match(each.id, slot) - d_charges[distance];
         for (int i = 0; i < n; ++i)
             soft[i] += slot.soft[i];
-        const double excess = evidence - threshold - slot.handicap;
-        if (!(excess >= 0))
+        const double excess = evidence - asked.threshold - slot.handicap;
+        const bool passes_either_way = excess >= count * if_inverted;
+        const bool copies_will_do =
+            count < d_format.copies(each.id) && count * if_inverted < evidence / 2;
+        if (!(excess >= 0) || (!passes_either_way && copies_will_do))
             continue;
         // A word that led it before most likely still does, which saves a scan.
         if (last_rival &&
-            correlation(each.id, soft.data()) - correlation(*last_rival, soft.data()) < least_lead)
+            correlation(each.id, soft.data()) - correlation(*last_rival, soft.data()) <
+                asked.least_lead)
             continue;
         const rival found = rival_of(each.id, soft);
-        if (found.lead > 0 && found.lead >= least_lead)
-            return command{ each.id, slots, sure_slot(each.id, count, threshold / 2), found.lead,
-                            excess < count * if_inverted };
         last_rival = found.id;
+        if (!(found.lead > 0 && found.lead >= asked.least_lead))
+            continue;
+        const bool needs_polarity =
+            !passes_either_way || (asked.may_have_turned && fits_inverted(each.id, soft));
+        if (asked.is_upright || !needs_polarity)
+            return command{ each.id, slots, sure_slot(each.id, count, asked.threshold / 2),
+                            found.lead, needs_polarity };
     }
     return {};
 }
 
-std::optional<running_sums::command> running_sums::find(double threshold, double least_lead) const
+std::optional<running_sums::command> running_sums::find(const demands& asked) const
 {
     for (const run& each : d_runs) {
-        if (each.sum < threshold)
+        if (each.sum < asked.threshold)
             break;
-        if (auto found = examine(each, threshold, least_lead))
+        if (auto found = examine(each, asked))
             return found;
     }
     return {};

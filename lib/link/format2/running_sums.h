@@ -52,10 +52,16 @@ public:
         std::vector<timed_slot> slots; //!< whose evidence passed, up to the last
         timed_slot sure;               //!< the first by which it had surely begun
         double lead;                   //!< over every other word in those, in nats
-        bool needs_polarity;           //!< it would not have passed if the light may be inverted
+        bool needs_polarity;           //!< inverted light could have made it
     };
-    //! A command whose evidence over the last few slots passes `threshold`, with that lead.
-    std::optional<command> find(double threshold, double least_lead) const;
+    struct demands {
+        double threshold;
+        double least_lead;
+        bool is_upright;      //!< as far as the last header showed
+        bool may_have_turned; //!< the light has been dim since then
+    };
+    //! A command whose evidence over the last few slots meets these.
+    std::optional<command> find(const demands& asked) const;
     //! Over every other word, in this slot alone.
     double lead_of(int32_t id, const soft_slot& slot) const;
     void clear();
@@ -74,8 +80,9 @@ private:
     double correlation(int32_t id, const double* soft) const;
     int distance_of(int32_t id) const;
     rival rival_of(int32_t id, const bit_values& soft) const;
+    bool fits_inverted(int32_t id, bit_values soft) const;
     timed_slot sure_slot(int32_t id, int slots, double evidence) const;
-    std::optional<command> examine(const run& each, double threshold, double least_lead) const;
+    std::optional<command> examine(const run& each, const demands& asked) const;
 
     const air_format& d_format;
     const codebook& d_code;
