@@ -7,6 +7,7 @@ Amplitudes are peak to peak, in swings of our own lamp.
 from dataclasses import dataclass
 from itertools import pairwise
 
+import format2_sender
 import numpy as np
 import oracles
 from light import SAMP_RATE, SPS, SYMBOL_RATE, receive
@@ -34,14 +35,18 @@ class Tally:
 class Broadcast:
     """Commands on the air after a second of idle slots. `x` is the light, and `t` its times."""
 
-    def __init__(self, code, ids, sps=SPS, lead_in=14):
+    def __init__(self, code, ids, sps=SPS, lead_in=14, address=0):
         self.code, self.sps, self.idle = code, sps, code.id_of("idle")
         slots = 360 // code.n
         tail = 2 * slots + -len(ids) % slots
         self.ids = np.r_[[self.idle] * lead_in * slots, ids, [self.idle] * tail].astype(int)
-        self.x = np.repeat(oracles.air_frames(code, self.ids), sps).astype(np.float32)
+        if code.air_format == 1:
+            symbols, header, word = oracles.air_frames(code, self.ids), 96, code.n
+        else:
+            symbols, header, word = format2_sender.symbols(code, self.ids, address), 256, 2 * code.n
+        self.x = np.repeat(symbols, sps).astype(np.float32)
         frame, slot = np.divmod(np.arange(len(self.ids)), slots)
-        self.starts = (frame * (96 + slots * code.n) + 96 + slot * code.n) / SYMBOL_RATE
+        self.starts = (frame * (header + slots * word) + header + slot * word) / SYMBOL_RATE
 
     @property
     def t(self):

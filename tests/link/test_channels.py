@@ -2,6 +2,7 @@
 """An input with several channels or parts gives one stream of commands."""
 
 import warnings
+from itertools import pairwise
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -19,6 +20,7 @@ from rooms import Broadcast, Presses
 from support import cli_here, random_code
 
 ROAD = uep.load("road45")
+STEADY = uep.load("steady45")
 RATES = light.SAMP_RATE, light.SYMBOL_RATE
 IDLE, BRAKE, HELLO = map(ROAD.id_of, ("idle", "brake", "hello"))
 URGENT = ROAD.levels[4].first  # it has 12 copies
@@ -29,10 +31,10 @@ def generated(n, copies):
     return uep.Codebook.from_words(words, messages=[[], [], ["idle"]]).with_copies(copies)
 
 
-def on_air(code, presses):
+def on_air(code, presses, address=0):
     """Its first press is in slot 0 of frame 4."""
     copies = [1 if id_ == code.id_of("idle") else code.level_of(id_).copies for id_ in presses]
-    return Broadcast(code, np.repeat(presses, copies), lead_in=4)
+    return Broadcast(code, np.repeat(presses, copies), lead_in=4, address=address)
 
 
 def during(air, *spans):
@@ -86,6 +88,9 @@ def test_a_change_of_channel_doubles_no_press_and_keeps_the_lamp():
         (ROAD, 5),
         (generated(32, [1, 3, 7]), 2),
         (generated(100, [1, 2, 5]), 1),
+        (STEADY, 0),
+        (STEADY, 5),
+        (generated(100, [1, 2, 5]).with_air_format(2), 1),
     ],
 )
 def test_a_change_at_any_moment_of_presses_in_a_row_gives_each_once(code, level):
@@ -128,6 +133,19 @@ def test_a_lamp_that_pauses_and_goes_on_in_another_channel_doubles_no_press(seco
     assert (heard.of_lamp(0), heard.of_lamp(1)) == ([BRAKE], [BRAKE])
 
 
+@pytest.mark.parametrize("seconds", [0.01, 0.1, 0.2])
+@pytest.mark.parametrize("stops", [[5], [5, 33]])
+def test_a_lamp_with_an_address_keeps_its_number_through_pauses_and_changes(stops, seconds):
+    air = on_air(STEADY, [BRAKE, *[IDLE] * 16] * 3, address=7)
+    parts = [air.x[during(air, span)] for span in pairwise([START, *stops, END])]
+    pause = np.zeros(int(seconds * light.SAMP_RATE))
+    lights = (
+        np.concatenate([np.r_[x * (turn % 2 == channel), pause] for turn, x in enumerate(parts)])
+        for channel in (0, 1)
+    )
+    assert Heard(STEADY, channels(air, *lights)).of_lamp(0) == [BRAKE] * 3
+
+
 def busy(code, seed):
     """Presses of every level, often twice in a row."""
     rng = np.random.default_rng(seed)
@@ -136,10 +154,11 @@ def busy(code, seed):
     return np.repeat(ids, rng.integers(1, 3, len(ids))).tolist()
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(15))
 def test_quick_changes_keep_the_order_and_count_each_loss(seed):
     rng = np.random.default_rng(seed)
     code = [ROAD, generated(32, [1, 3, 7]), generated(100, [1, 2, 5])][seed % 3]
+    code = code.with_air_format(1 + seed // 12)
     sent = busy(code, seed)
     air = on_air(code, sent)
     turns = (np.searchsorted(0.3 + rng.exponential(0.1, 99).cumsum(), air.t) for _ in range(3))
@@ -150,12 +169,12 @@ def test_quick_changes_keep_the_order_and_count_each_loss(seed):
     assert len(sent) - len(heard.ids) <= heard.unreadable
 
 
-@pytest.mark.parametrize("level", [0, 3, 4])
+@pytest.mark.parametrize(("code", "level"), [(ROAD, 0), (ROAD, 3), (ROAD, 4), (STEADY, 3)])
 @pytest.mark.parametrize("seed", range(4))
-def test_a_turning_phase_gives_no_command_again_or_late(level, seed):
-    air = Presses(ROAD, 12, level, seed)
+def test_a_turning_phase_gives_no_command_again_or_late(code, level, seed):
+    air = Presses(code, 12, level, seed)
     z = (air.x - 0.5) * np.exp(2j * np.pi * (2 * air.t + seed / 9))
-    heard = Heard(ROAD, air.with_noise(z.real, 15, seed) + 1j * air.with_noise(z.imag, 15, 9))
+    heard = Heard(code, air.with_noise(z.real, 15, seed) + 1j * air.with_noise(z.imag, 15, 9))
     lost, doubled, false = air.tell(heard.commands)
     assert (doubled, false) == (0, 0)
     assert lost <= heard.unreadable
@@ -178,6 +197,12 @@ def test_the_last_commands_come_from_the_channel_that_still_has_the_light():
     air = on_air(ROAD, list(range(8)))
     stereo = channels(air, air.x * during(air, (START, 3)), air.x)
     assert Heard(ROAD, stereo[during(air, (START, 7))]).ids == list(range(7))
+
+
+def test_a_loss_just_before_the_end_is_filled_from_the_other_channel():
+    air = on_air(STEADY, list(range(8)))
+    stereo = channels(air, air.x * during(air, (START, 3)), air.x)
+    assert Heard(STEADY, stereo[air.t < air.starts[39] + 0.005]).ids == list(range(7))
 
 
 def test_a_lamp_that_jumps_just_before_the_end_is_followed():
@@ -248,6 +273,37 @@ def test_a_loss_is_not_filled_from_another_lamps_channel(others):
     heard = Heard(ROAD, channels(air, air.x * ~during(air, (10, 12)), np.roll(other.x, 700)))
     assert heard.ids == [*range(10), *range(12, 40)]
     assert (heard.unreadable, heard.missed) == (2, {"channel 1"})
+
+
+@pytest.mark.parametrize(("address", "late"), [(200, 0), (200, 700), (0, 700)])
+def test_another_address_or_another_timing_is_another_lamp(address, late):
+    air, other = on_air(STEADY, list(range(40))), on_air(STEADY, list(range(40)), address)
+    heard = Heard(STEADY, channels(air, air.x * ~during(air, (10, 12)), np.roll(other.x, late)))
+    assert heard.ids == [*range(10), *range(12, 40)]
+    assert (heard.unreadable, heard.missed) == (2, {"channel 1"})
+
+
+def test_a_press_from_one_address_hides_none_from_another():
+    air, other = (on_air(STEADY, [IDLE] * 8 + [BRAKE] + [IDLE] * 30, each) for each in (3, 200))
+    lights = air.x * during(air, (START, 10)), other.x * during(air, (11, END))
+    heard = Heard(STEADY, channels(air, *lights)).commands
+    assert [(c["id"], c["lamp"], c["address"]) for c in heard] == [(BRAKE, 0, 3), (BRAKE, 1, 200)]
+
+
+@pytest.mark.parametrize(
+    ("code", "address", "late"), [(STEADY, 200, 0), (STEADY, 0, 1500), (ROAD, 0, 1500)]
+)
+def test_two_lamps_change_channel_together_whatever_their_addresses_and_formats(
+    code, address, late
+):
+    sent = [BRAKE, *range(20), BRAKE], [BRAKE, *range(40, 60), BRAKE]
+    near = on_air(STEADY, sent[0])
+    far = on_air(code, [IDLE] * 40 * (code is ROAD) + sent[1] + [IDLE] * 99, address)
+    both = near.x + 0.4 * np.roll(far.x, late)[: len(near.x)]
+    stereo = channels(near, both * during(near, (START, 15)), both)
+    heard = Heard([STEADY, ROAD], stereo, lamps=2)
+    assert sorted([heard.of_lamp(0), heard.of_lamp(1)]) == list(sent)
+    assert not heard.missed
 
 
 def a_lamp_on_each(other_code="road45", late=700, other="hello"):

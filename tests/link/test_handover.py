@@ -11,12 +11,16 @@ FRAME, PRESS = 0.076, 0.225  # seconds
 
 
 class Branches:
-    def __init__(self):
-        self.handover = Handover(Timing({ROAD.fingerprint: ROAD}, 6000))
+    def __init__(self, code=ROAD, address=None):
+        self.handover = Handover(Timing({code.fingerprint: code}, 6000))
+        self.codebook, self.address = code.fingerprint, address
 
     def see(self, branch, *frame_times):
         """The common numbers of lamps that the branch numbers in this order."""
-        lamps = [FollowedLamp(n, ROAD.fingerprint, 9, 1, 0, t) for n, t in enumerate(frame_times)]
+        lamps = [
+            FollowedLamp(n, self.codebook, 9, 1, 0, t, self.address)
+            for n, t in enumerate(frame_times)
+        ]
         status = self.handover.status(branch, Status("locked", lamps=tuple(lamps)))
         return [each.lamp for each in status.lamps]
 
@@ -67,3 +71,9 @@ def test_lamps_that_were_in_view_together_hide_none_of_each_others_presses():
     assert (both.see("left", 0, 0.03), both.hear("left", 1)) == ([0, 1], 0)
     assert both.see("right", 0.03 + FRAME) == [1]
     assert both.hear("right", 0.99) == 1
+
+
+def test_lamps_that_share_an_address_are_told_apart_by_their_timing():
+    both = Branches(ROAD.with_air_format(2), address=0)
+    assert both.see("left", 0) == [0]
+    assert both.see("right", 0.03, 0) == [1, 0]

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 from .events import Command, FollowedLamp, Status
-from .timing import Timing
+from .timing import Timing, is_named_alike
 
 _MOST_LAMPS = 32  # that are remembered
 _REMEMBERED_FRAMES = 16  # after a press's end; twice what a receiver may take to report one
@@ -17,6 +17,8 @@ class _Press:
     command: Command
     reporters: list[object]
     """The branches that have reported it. The first one's command went out."""
+    pause: float = 0.0
+    """By how much its lamp's later timing shows that it may have gone on longer."""
 
 
 @dataclass(eq=False)
@@ -32,9 +34,9 @@ class _Lamp:
     """The lamps that were in one status with it. It may be any other, with its timing changed."""
     presses: deque[_Press] = field(default_factory=deque)
 
-    def pause_in(self, press: Command, successor: "_Lamp") -> float:
-        """For how long its samples may have stopped in that press, to go on as `successor`'s."""
-        return max(successor.heard_from - max(self.heard_until, press.time), 0.0)
+    def pause_in(self, press: Command, resumed: float) -> float:
+        """For how long its samples may have stopped in that press, to go on at `resumed`."""
+        return max(resumed - max(self.heard_until, press.time), 0.0)
 
 
 class Handover:
@@ -50,9 +52,18 @@ class Handover:
         alike = (lamp for lamp in self._lamps if self._timing.is_same_lamp(lamp.seen, heard))
         return next(named, None) or next(alike, None)
 
+    def _find_by_address(self, branch: object, entry: FollowedLamp) -> _Lamp | None:
+        """Whatever became of its timing, unless this branch knows that lamp as another."""
+        unclaimed = (lamp for lamp in self._lamps if branch not in lamp.names)
+        alike = (lamp for lamp in unclaimed if is_named_alike(lamp.seen, entry))
+        return None if entry.address is None else next(alike, None)
+
     def _note(self, branch: object, entry: FollowedLamp, heard_until: float) -> _Lamp:
-        if (lamp := self._find(branch, entry)) is None:
+        if (lamp := self._find(branch, entry) or self._find_by_address(branch, entry)) is None:
             lamp, self._count = _Lamp(self._count, entry, heard_until), self._count + 1
+        elif not self._timing.is_same_lamp(lamp.seen, entry):  # its frames have moved
+            for press in lamp.presses:
+                press.pause += lamp.pause_in(press.command, heard_until)
         lamp.seen, lamp.names[branch] = entry, entry.lamp
         lamp.heard_until = max(lamp.heard_until, heard_until)
         self._lamps = [lamp, *(other for other in self._lamps if other is not lamp)][:_MOST_LAMPS]
@@ -60,6 +71,9 @@ class Handover:
 
     def status(self, branch: object, status: Status) -> Status:
         """With the lamps under their common numbers."""
+        for entry in status.lamps:  # first those in step, in case another has the same address
+            if lamp := self._find(branch, entry):
+                lamp.names[branch] = entry.lamp
         lamps = [self._note(branch, entry, status.counted_until) for entry in status.lamps]
         numbers = {lamp.number for lamp in lamps}
         oldest = status.time - _REMEMBERED_FRAMES * self._timing.frame
@@ -72,8 +86,9 @@ class Handover:
         entries = tuple(replace(lamp.seen, lamp=lamp.number) for lamp in lamps)
         return replace(status, lamps=entries, lamp=entries[0].lamp if entries else None)
 
-    def _lamps_it_may_be(self, lamp: _Lamp | None) -> Iterator[_Lamp]:
-        return (other for other in self._lamps if not (lamp and other.number in lamp.beside))
+    def _lamps_it_may_be(self, own: _Lamp | None, command: Command) -> Iterator[_Lamp]:
+        apart = (lamp for lamp in self._lamps if not (own and lamp.number in own.beside))
+        return (lamp for lamp in apart if lamp.seen.address == command.address)
 
     def knows_lamp_of(self, branch: object, command: Command) -> bool:
         return self._find(branch, command) is not None
@@ -84,13 +99,13 @@ class Handover:
         A branch reports each press once, so its next command is another press, however early.
         """
         own, slack = self._find(branch, command), self._timing.slack
-        for lamp in self._lamps_it_may_be(own):
+        for lamp in self._lamps_it_may_be(own, command):
             # Copies come in a row, so it can only be of the press just before or just after it.
             before = [p for p in lamp.presses if p.command.time < command.time + slack][-1:]
             after = [p for p in lamp.presses if p.command.time >= command.time + slack][:1]
             for press in before + after:
                 given = press.command
-                end = given.press_end + lamp.pause_in(given, own or lamp)
+                end = given.press_end + press.pause + lamp.pause_in(given, (own or lamp).heard_from)
                 if (
                     (given.codebook, given.id) == (command.codebook, command.id)
                     and command.time < end
@@ -106,7 +121,7 @@ class Handover:
     def give(self, branch: object, command: Command) -> Command | None:
         """Under its lamp's common number. None if another branch has given a later one."""
         own = self._find(branch, command)
-        lasts = (lamp.presses[-1] for lamp in self._lamps_it_may_be(own) if lamp.presses)
+        lasts = (lamp.presses[-1] for lamp in self._lamps_it_may_be(own, command) if lamp.presses)
         since = command.time - self._timing.slack
         if not own or any(p.reporters[0] is not branch and p.command.time > since for p in lasts):
             return None

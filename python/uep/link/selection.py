@@ -117,7 +117,6 @@ class BranchSelector:
         twins = self._twins_of(branch.past, math.inf)
         if self._change_over(twins, math.inf, self._count):
             return True
-        self._pass_over(self._count.until)
         for twin in twins:
             self._catch_up(twin)
         self._pass_over(math.inf)

@@ -10,6 +10,10 @@ from .events import Command, FollowedLamp
 _SLACK_SYMBOLS = 3
 
 
+def is_named_alike(lamp: FollowedLamp, other: FollowedLamp | Command) -> bool:
+    return (lamp.codebook, lamp.address) == (other.codebook, other.address)
+
+
 class Timing:
     def __init__(self, codes: dict[str, Codebook], symbol_rate: float) -> None:
         """`codes` are by fingerprint."""
@@ -25,7 +29,8 @@ class Timing:
         return FrameGrid(self._shapes[lamp.codebook], lamp.frame_time, period)
 
     def is_same_lamp(self, lamp: FollowedLamp, other: FollowedLamp | Command) -> bool:
-        return lamp.codebook == other.codebook and self._grid(lamp).has_header_at(other.frame_time)
+        """An address alone does not show it, since lamps may all be left at the same."""
+        return is_named_alike(lamp, other) and self._grid(lamp).has_header_at(other.frame_time)
 
     def slots_between(self, lamps: Iterable[FollowedLamp], start: float, end: float) -> int:
         """Of all these lamps. A time that is longer than an outage has none."""
