@@ -11,7 +11,7 @@ from light import noisy
 from support import DATA, random_code, run
 
 RATES = 48_000, 6_000
-STEADY = uep.load("road45").with_copies([1, 1, 1, 2, 6, 12]).with_air_format(2)
+STEADY = uep.load("steady45")
 
 
 def generated(n, copies=(1, 3)):

@@ -224,7 +224,7 @@ def record(code, text, name="lamp.wav"):
 @pytest.mark.parametrize("preset", uep.presets())
 def test_a_mismatch_names_a_preset(old, preset):
     record(preset, "0")
-    old.save("old.json")
+    old.with_air_format(uep.load(preset).air_format).save("old.json")
     done = cli_here("rx --code old.json --symbol-rate 6k --from lamp.wav", status=1)
     assert f"give --code {preset}" in done.stderr
 

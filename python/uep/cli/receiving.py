@@ -14,7 +14,7 @@ from ..code.codebook import Codebook
 from ..errors import InputError
 from ..files.loading import load, path_of
 from ..files.text import check_not_input
-from ..link.conditions import Conditions, mismatch_advice
+from ..link.conditions import Conditions, format_advice, mismatch_advice
 from ..link.devices import Tuning
 from ..link.probe import DEVICE_SECONDS, Finding, Hints, examine, record
 from ..link.receiving import Listener
@@ -102,7 +102,11 @@ def _hint(
 
 
 def _advise(
-    hint: Finding | None, conditions: Conditions, names: dict[str, str], target: str
+    hint: Finding | None,
+    conditions: Conditions,
+    codes: list[Codebook],
+    names: dict[str, str],
+    target: str,
 ) -> None:
     command = hint and rx_command(hint, [*names.values()], target)
     if conditions.locks:
@@ -119,6 +123,7 @@ def _advise(
         trouble, advice = "no signal was found with these settings", [*doubts, f"try: {command}"]
     else:
         advice = conditions.advice() or ["check the rates, the subcarrier and the wiring"]
+        advice += format_advice(codes) if conditions.level else []
         trouble, advice = "no signal was found", [*advice, "'gr_uep probe' looks further"]
     warnings.warn("; ".join([trouble, *advice]), stacklevel=1)
 
@@ -202,4 +207,4 @@ def rx(
     if not conditions.locks or conditions.snr_db < _WEAK_DB:
         with own_stdout("-"):
             hint = _hint(codebooks, recording, replace(hints, channel=None, part=None), duration)
-        _advise(hint, conditions, names, target)
+        _advise(hint, conditions, codebooks, names, target)

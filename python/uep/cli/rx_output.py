@@ -4,6 +4,7 @@
 import math
 import time
 import warnings
+from collections.abc import Sequence
 from contextlib import closing
 from typing import TextIO
 
@@ -13,7 +14,7 @@ from ..code.codebook import Codebook
 from ..code.comparison import commands_of, is_named
 from ..errors import brief, folded, warn_once_more
 from ..link.conditions import Conditions, missed_advice
-from ..link.events import Command, Missed, Status
+from ..link.events import Command, FollowedLamp, Missed, Status
 from ..link.receiving import Events
 from ..uep_python import MAX_LAMPS
 from .link import json_line
@@ -21,6 +22,18 @@ from .link import json_line
 _QUIET_SECONDS = 10.0  # between two warnings of unreadable slots
 _DIGITS = {"time": 9, "confidence": 1, "snr_db": 1}
 _UNPRINTED = ("frame_time", "slot", "press_end")  # they say where it was on the air, not what to do
+
+
+def _to_whom(lamps: Sequence[FollowedLamp]) -> str:
+    """A lamp goes by its address, or else by its number, which the first alone does not need."""
+    numbers = sorted(lamp.lamp for lamp in lamps if lamp.address is None)
+    addresses = sorted(lamp.address for lamp in lamps if lamp.address is not None)
+    names = [
+        f"{many if len(which) > 1 else one} {', '.join(map(str, which))}"
+        for one, many, which in (("lamp", "lamps", numbers), ("address", "addresses", addresses))
+        if which
+    ]
+    return f" to {' and '.join(names)}" if addresses or any(numbers) else ""
 
 
 class Printer:
@@ -53,7 +66,9 @@ class Printer:
                 warnings.warn("; ".join([total, *self.conditions.causes_of_loss()]), stacklevel=1)
 
     def _command(self, command: Command, results: TextIO) -> None:
-        fields = {k: v for k, v in vars(command).items() if v is not None and k not in _UNPRINTED}
+        fields = {key: value for key, value in vars(command).items() if key not in _UNPRINTED}
+        if command.value is None:
+            del fields["value"]
         rounded = {key: round(fields[key], digits) for key, digits in _DIGITS.items()}
         print(json_line(fields | rounded), file=results, flush=True)
         key = command.codebook
@@ -87,9 +102,7 @@ class Printer:
         if status.is_locked:
             where = status.branch and f" on {status.branch}"
             whose = f" with {self._names[status.lamps[0].codebook]}" * (len(self._codes) > 1)
-            numbers = sorted(lamp.lamp for lamp in status.lamps)
-            which = f" to lamp{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
-            return f"locked{which * any(numbers)}{where}{whose}"
+            return f"locked{_to_whom(status.lamps)}{where}{whose}"
         whose = f": the sender has {status.preset}" if status.preset else ""
         return f"{status.state}{whose}"
 

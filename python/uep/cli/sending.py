@@ -7,16 +7,19 @@ import stat
 import sys
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import click
 
 from ..code.codebook import Codebook
+from ..errors import InputError
 from ..files.encoding import codec_of
 from ..files.loading import load, path_of
 from ..files.table import as_lines, open_table
 from ..files.text import check_not_input, read_bytes, read_stream, reading
+from ..link.blocks import LAST_ADDRESS
 from ..link.commands import bounded_lines, live_commands, parse_commands
 from ..link.devices import is_device
 from ..link.sending import Sender
@@ -33,6 +36,31 @@ from .common import (
 )
 from .limits import RATES, Hertz
 from .link import ENDPOINTS, link_options, own_stdout, path_named, tuning_of
+
+_DIMMEST, _BRIGHTEST = 10, 90  # percent
+
+
+def _share_of(_ctx: click.Context, _option: click.Parameter, percent: str | None) -> float | None:
+    if percent is None:
+        return None
+    with suppress(ValueError):
+        if _DIMMEST <= (number := float(percent.strip().removesuffix("%"))) <= _BRIGHTEST:
+            return number / 100
+    raise click.BadParameter(
+        f"{percent!r} is not a percentage from {_DIMMEST} to {_BRIGHTEST}, such as 20 or 20%."
+    )
+
+
+def _lamp_options(code: Codebook, options: dict[str, Any]) -> dict[str, Any]:
+    """Takes them out of `options`. Even a default is refused where it would not go on the air."""
+    taken = {name: options.pop(name) for name in ("address", "brightness")}
+    given = {name: value for name, value in taken.items() if value is not None}
+    if given and code.air_format == 1:
+        raise InputError(
+            f"on-air format 1 has no --{' or --'.join(given)}; convert the codebook with "
+            "'gr_uep export --air-format 2', for its receivers too"
+        )
+    return given
 
 
 def _live_commands(code: Codebook, source: Path | None, encoding: str | None) -> Iterator[int]:
@@ -69,6 +97,18 @@ def _listed_commands(code: Codebook, source: Path | None, encoding: str | None) 
 @link_options
 @click.option("--bias", type=float, help="The mid level. [default: 0 for sound, else swing / 2]")
 @click.option("--swing", type=float, help="Lit less dark. [default: 1; 0.7 for radios]")
+@click.option(
+    "--address",
+    type=click.IntRange(0, LAST_ADDRESS),
+    metavar="N",
+    help=f"Names the lamp in on-air format 2, from 0 to {LAST_ADDRESS}. [default: 0]",
+)
+@click.option(
+    "--brightness",
+    metavar="PERCENT",
+    callback=_share_of,
+    help=f"Dims the lamp in on-air format 2, from {_DIMMEST} to {_BRIGHTEST}. [default: 50]",
+)
 def tx(
     code: str,
     source: Path | None,
@@ -91,7 +131,9 @@ def tx(
     warn_if_encoding_unused(encoding, path_of(code), source or "stdin")
     if options["subcarrier"] == 0:
         warn_ignored("--subcarrier", "0 Hz is no subcarrier")
-    sender = Sender(load(code, encoding), tuning=tuning, **options)
+    codebook = load(code, encoding)
+    lamp = _lamp_options(codebook, options)
+    sender = Sender(codebook, tuning=tuning, **lamp, **options)
     with reading(source or "stdin"):
         live = is_device(target) and not stat.S_ISREG(os.stat(source or STDIN).st_mode)
     ids = [] if live else _listed_commands(sender.code, source, encoding)

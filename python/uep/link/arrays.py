@@ -16,12 +16,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..code.codebook import CodeSource, Message, as_code, as_codes
+from ..code.codebook import Codebook, CodeSource, Message, as_code, as_codes
 from ..errors import InputError, brief
 from ..uep_python import DEFAULT_FALSE_BUDGET, DEFAULT_LINK_CONFIDENCE
 from .blocks import LEAD_IN_FRAMES, check_rates
 from .branches import PARTS
-from .conditions import Conditions, missed_advice
+from .conditions import Conditions, format_advice, missed_advice
 from .events import Command as Command
 from .events import Missed
 
@@ -93,13 +93,16 @@ def _table(samples: ArrayLike) -> NDArray[Any]:
     return table
 
 
-def _warn_of_losses(conditions: Conditions, missed: Iterable[Missed]) -> None:
+def _warn_of_losses(
+    conditions: Conditions, missed: Iterable[Missed], codes: Iterable[Codebook]
+) -> None:
     troubles = []
     if mismatch := conditions.mismatch:
         whose = f"the preset {mismatch.preset}" if mismatch.preset else "another codebook"
         troubles.append(f"a lamp that has {whose} was not obeyed")
     elif not conditions.locks:
-        troubles.append("no lamp was found; check the two rates, and the subcarrier")
+        advice = ["check the two rates, and the subcarrier", *format_advice(codes)]
+        troubles.append("; ".join(["no lamp was found", *advice]))
     if conditions.unreadable:
         troubles.append(f"{conditions.losses()} were unreadable, so commands may be lost")
     if conditions.another_lamp:
@@ -181,5 +184,5 @@ def receive(
                 missed[event.branch] = event
             else:
                 conditions.note(event)
-    _warn_of_losses(conditions, missed.values())
+    _warn_of_losses(conditions, missed.values(), listener.codes.values())
     return commands

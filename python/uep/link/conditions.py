@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from ..code.codebook import Codebook
+from ..uep_python import LAST_AIR_FORMAT
 from ..units import metric
 from .events import Interferer, Missed, Status
 
@@ -14,6 +15,7 @@ _MOST_INTERFERERS = 6
 _FAINTEST_INTERFERER = 0.01  # of the strongest; less is what subtracting that one leaves
 PLAIN_JITTER = 0.012  # of a symbol; noise, interferers and a blocked beam read less
 _AMPLE_DB = 6.0  # Es/N0 above which noise costs a good code next to no slot
+_DISGUISE_DB = 2.5  # what a lamp with an address, which is to say in format 2, needs more
 
 
 def distinct_interferers(interferers: Iterable[Interferer]) -> list[Interferer]:
@@ -34,13 +36,24 @@ def mismatch_advice(status: Status, codes: dict[str, Codebook], names: dict[str,
         return f"{start}: it has the preset {status.preset}; give --code {status.preset}"
     for fingerprint, code in codes.items() if status.codebook else ():
         covering = "words" if code.covers_meanings else "meanings"
-        if not code.has_copies and code.with_fingerprint(covering).fingerprint == status.codebook:
+        has_two_kinds = code.air_format == 1 and not code.has_copies
+        if has_two_kinds and code.with_fingerprint(covering).fingerprint == status.codebook:
             sure = ", so its names are not certain" * (covering == "words")
             return (
                 f"{start}: it has the words of {names[fingerprint]} under a fingerprint of its "
                 f"{covering}{sure}; 'gr_uep export --fingerprint {covering}' gives that form"
             )
     return f"{start}; give the sender's as --code too"
+
+
+def format_advice(codes: Iterable[Codebook]) -> list[str]:
+    """For when no lamp was found. One whose format no codebook has is not even a mismatch."""
+    held = {code.air_format for code in codes}
+    return [
+        f"a lamp in on-air format {each} is found only with a codebook in that format"
+        for each in range(1, LAST_AIR_FORMAT + 1)
+        if each not in held
+    ]
 
 
 def missed_advice(missed: Missed, options: str) -> str:
@@ -62,6 +75,7 @@ class Conditions:
     snr_db: float = 0.0
     jitter: float = 0.0
     """These two are means while locked."""
+    ample_db: float = _AMPLE_DB
     slots: int = 0
     unreadable: int = 0
     another_lamp: bool = False
@@ -81,6 +95,8 @@ class Conditions:
             self.locks += 1
             self.snr_db += (status.snr_db - self.snr_db) / self.locks
             self.jitter += (status.jitter - self.jitter) / self.locks
+            has_address = any(lamp.address is not None for lamp in status.lamps)
+            self.ample_db = _AMPLE_DB + _DISGUISE_DB * has_address
         self.slots, self.unreadable = status.slots, status.unreadable
         self.another_lamp |= status.another_lamp
         if status.state == "mismatch":
@@ -124,6 +140,6 @@ class Conditions:
                 f"the lamp's timing has jitter, of {self.jitter:.1%} a symbol or more: key it from "
                 "a hardware timer or an absolute schedule, not by sleeping between symbols"
             ]
-        if self.snr_db < _AMPLE_DB:
+        if self.snr_db < self.ample_db:
             return ["the lamp is weak beside the noise and other light", *self.advice()]
         return ["something blocks the beam or flashes into it, or samples are lost", *self.advice()]

@@ -9,7 +9,7 @@ from typing import Any, Literal, TypeVar
 
 @dataclass(frozen=True)
 class Command:
-    """A command that `receive` heard. `gr_uep rx` prints its attributes up to `lamp`.
+    """A command that `receive` heard. `gr_uep rx` prints all but its place on the air.
 
     Attributes:
         time: in seconds from the first sample, the start of its slot.
