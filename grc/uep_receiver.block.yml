@@ -8,8 +8,8 @@ parameters:
   label: Code
   dtype: raw
   default: code
-  options: ['uep.load("v2x45")', 'uep.load("road45")', 'uep.load("targets45")', 'uep.load("paper45")']
-  option_labels: [v2x45, road45, targets45, paper45]
+  options: ['uep.load("v2x45")', 'uep.load("road45")', 'uep.load("steady45")', 'uep.load("targets45")', 'uep.load("paper45")']
+  option_labels: [v2x45, road45, steady45, targets45, paper45]
 # GRC shows an exception's own words from a parameter's type, but not from an assertion.
 - id: code_check
   label: Code
@@ -87,14 +87,16 @@ documentation: |-
   gain, polarity and ISI by itself, and decodes softly. A command with copies is given once.
 
   commands: a dictionary with id, message, value (if it has one), level, level_index, time (s), \
-  confidence (nats), snr_db, codebook (the sender's fingerprint) and lamp, a number that stays the \
-  same while the lamp is in view. frame_time, slot and press_end say where it was on the air.
+  confidence (nats), snr_db, codebook (the sender's fingerprint), address (nil in on-air format 1) \
+  and lamp, a number that stays the same while the lamp is in view. frame_time, slot and press_end \
+  say where it was on the air.
   json: the same as one line of JSON in a PDU. Connect this, not commands, to a UEP TCP Server.
   status: a dictionary with state (searching, locked or mismatch), codebook, preset, time, \
   lamp, lamps, another_lamp (one is in view that is not followed), snr_db, swing, isi, \
   clock_ppm, jitter, input_mean, input_level, clipping, interferers, slots, overdue, counted_until and \
   unreadable, which counts the slots in which a command may have been lost. The state is mismatch, \
-  and no commands come, if the sender has another codebook.
+  and no commands come, if the sender has another codebook. A sender is not found at all if no code \
+  here has its on-air format.
   cleaned: the input without other lamps and steady light, for an eye diagram. Above 12 samples a \
   symbol it is decimated by ceil(samples a symbol / 12).
   symbols: one float a symbol of the strongest lamp, for a histogram. Dark is 0 and lit is 1.

@@ -8,8 +8,8 @@ parameters:
   label: Code
   dtype: raw
   default: code
-  options: ['uep.load("v2x45")', 'uep.load("road45")', 'uep.load("targets45")', 'uep.load("paper45")']
-  option_labels: [v2x45, road45, targets45, paper45]
+  options: ['uep.load("v2x45")', 'uep.load("road45")', 'uep.load("steady45")', 'uep.load("targets45")', 'uep.load("paper45")']
+  option_labels: [v2x45, road45, steady45, targets45, paper45]
 - id: samp_rate
   label: Sample rate (Hz)
   dtype: real
@@ -26,6 +26,16 @@ parameters:
   label: Swing
   dtype: real
   default: '1.0'
+- id: address
+  label: Address
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if getattr(code, 'air_format', 1) > 1 or address != 0 else 'all' }
+- id: brightness
+  label: Brightness
+  dtype: real
+  default: '0.5'
+  hide: ${ 'none' if getattr(code, 'air_format', 1) > 1 or brightness != 0.5 else 'all' }
 - id: script
   label: Send first
   dtype: raw
@@ -73,6 +83,9 @@ asserts:
 - ${ samp_rate >= 2 * symbol_rate }
 - ${ abs(bias) <= 1e6 }
 - ${ abs(swing) <= 1e6 }
+- ${ 0 <= address <= 255 }
+- ${ 0.1 <= brightness <= 0.9 }
+- ${ getattr(code, 'air_format', 1) > 1 or (address, brightness) == (0, 0.5) }
 - ${ isinstance(script, (list, tuple)) }
 - ${ 1 <= queue_size <= 1e7 }
 - ${ 0 <= latency <= 10 }
@@ -81,7 +94,8 @@ asserts:
 templates:
   imports: from gnuradio import uep
   make: |-
-    uep.transmitter(${code}, ${samp_rate}, ${symbol_rate}, ${bias}, ${swing}, ${queue_size}, ${latency}, ${lead_in})
+    uep.transmitter(${code}, ${samp_rate}, ${symbol_rate}, ${bias}, ${swing}, ${queue_size}, ${latency}, ${lead_in},
+        address=${address}, brightness=${brightness})
     % if script():
     self.${id}.send_in_order(list(map(${code}.id_of, ${script})))
     % endif
@@ -91,6 +105,7 @@ templates:
   callbacks:
   - set_bias(${bias})
   - set_swing(${swing})
+  - set_brightness(${brightness})
 
 documentation: |-
   Commands in, LED samples out, without pause: a sync header, then codeword slots, idle when \
@@ -110,6 +125,9 @@ documentation: |-
   Sample rate: at least twice the symbol rate; any ratio.
   Bias, Swing: samples are bias +/- swing / 2. Use a bias of 0 for a sound card. Both may change \
   while running.
+  Address: from 0 to 255, names the lamp. This and Brightness need a code in on-air format 2, such \
+  as steady45.
+  Brightness: from 0.1 to 0.9, the share of the time that the lamp is lit. May change while running.
   Send first: a list of names to send in that order, such as ['brake', 'speed_limit 50'].
   Then stop: end the stream once nothing waits, as a file needs.
   Queue: when it is full, the least important command is dropped.

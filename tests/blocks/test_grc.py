@@ -39,6 +39,8 @@ RED = [
     ("uep_gca_sink", "max_frames", "-1"),
     ("uep_transmitter", "symbol_rate", "30000"),
     ("uep_transmitter", "script", '["breake"]'),
+    ("uep_transmitter", "address", "7"),  # these two need format 2
+    ("uep_transmitter", "brightness", "0.2"),
     ("uep_receiver", "samp_rate", "100"),
     ("uep_tcp_server", "port", "70000"),
     ("uep_front_end", "noise", "-1"),
@@ -159,6 +161,20 @@ def test_bad_values_turn_a_block_red(platform, key, parameter, value):
     block = wired(flowgraph, key, **{parameter: value})
     errors(flowgraph)
     assert not block.is_valid()
+
+
+@pytest.mark.parametrize(
+    ("parameter", "good", "bad"), [("address", 255, 256), ("brightness", 0.1, 20)]
+)
+def test_the_transmitter_shows_what_its_format_has_and_checks_it(platform, parameter, good, bad):
+    flowgraph = empty(platform)
+    block = wired(flowgraph, "uep_transmitter")
+    assert block.params[parameter].hide == "all"
+    block.params["code"].set_value('uep.load("steady45")')
+    assert (errors(flowgraph), block.params[parameter].hide) == ([], "none")
+    for value in (good, bad):
+        block.params[parameter].set_value(str(value))
+        assert bool(errors(flowgraph)) == (value == bad)
 
 
 def test_all_blocks_run_with_their_callbacks_and_an_awkward_path(platform, paper45):
@@ -391,6 +407,7 @@ def until(condition):
         time.sleep(0.01)
 demo.set_esn0(12)
 demo.set_h(0.2)
+demo.set_brightness(40)
 until(lambda: "Locked" in demo.log.state.text())
 demo.send_brake.click()
 until(lambda: demo.log.lines.toPlainText() and demo.table.table.item(5, 3))
@@ -411,5 +428,5 @@ demo.wait()
 def test_live_demo(example):
     example("live_link")
     log, gca = json.loads(program(sys.executable, "-c", DEMO).stdout.splitlines()[-1])
-    assert re.fullmatch(r"\S+ s +brake .*\nLOST +slow_down .*", log)
+    assert re.fullmatch(r"\S+ s +brake .* from address 7\nLOST +slow_down .*", log)
     assert float(gca.rstrip("%")) > 99

@@ -49,6 +49,14 @@ def test_the_plot_shares_out_running_totals_among_its_points():
     assert len(curves()[0]) == 0
 
 
+def test_the_log_names_a_lamp_by_its_address_or_else_by_its_number():
+    log, heard = qt.command_log(), {"time": 1, "message": "go", "level": "F", "confidence": 9}
+    for lamp, address in ((0, None), (1, None), (1, 0)):
+        log.show_message(0, heard | {"lamp": lamp, "address": address})
+    ends = [line.partition("nats)")[2].strip() for line in log.lines.toPlainText().splitlines()]
+    assert ends == ["", "from lamp 1", "from address 0"]
+
+
 def test_the_log_shows_values_and_every_kind_of_loss(v2x45):
     log, flowgraph = qt.command_log("Log", v2x45, patience=0.05), gr.top_block()
     lamp = uep.transmitter(v2x45, 48e3, 6e3)

@@ -42,6 +42,12 @@ def _name(event: dict[str, Any]) -> str:
     return f"{event['message']} {format(value, '.15g' if isinstance(value, float) else '')}"
 
 
+def _sender(event: dict[str, Any]) -> str:
+    if event.get("address") is not None:
+        return f"   from address {event['address']}"
+    return f"   from lamp {event['lamp']}" if event.get("lamp") else ""
+
+
 def _cross_off(sightings: Sightings, id_: object) -> bool:
     for sighting in sightings:
         if sighting[1] == id_:
@@ -128,8 +134,7 @@ class command_log(Display):
             self._add_line(f"LOST   {name}   (not sent: {event['reason']})", True)
         elif {"time", "message", "level", "confidence"} <= event.keys():
             line = "{time:.2f} s   {name}   (level {level}, confidence {confidence:.0f} nats)"
-            line += "   from lamp {lamp}" * bool(event.get("lamp"))
-            self._add_line(line.format_map(event | {"name": _name(event)}), False)
+            self._add_line(line.format_map(event | {"name": _name(event)}) + _sender(event), False)
             if not _cross_off(self._awaited, event.get("id")):
                 self._early.append((time.monotonic(), event.get("id", -1)))
         elif {"state", "snr_db", "isi"} <= event.keys():
