@@ -123,7 +123,7 @@ def move_a_word_close(document):
         ("", "truncated"),
         ("[" * 100_000, "nested"),
         ("{}", "not a codebook"),
-        (damaged(lambda d: d.update(version=4)), "version 4 is newer"),
+        (damaged(lambda d: d.update(version=5)), "version 5 is newer"),
         (damaged(lambda d: d.update(length=44)), "length 44"),
         (damaged(lambda d: d["levels"][1].update(words=[], messages=[])), "level B is empty"),
         (damaged(move_a_word_close), "breaks its own promise"),

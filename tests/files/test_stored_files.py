@@ -34,6 +34,16 @@ def test_version_3():
     assert messages_in(heard.stdout) == ["e_stop", "gap", "ブレーキ"]
 
 
+def test_version_4():
+    folder = DATA / "version4"
+    kept = pickle.loads((folder / "codebook.pickle").read_bytes())
+    assert (kept.fingerprint, kept.air_format) == ("184d49e261a3883c", 2)
+    for name in ("codebook.json", "codebook.csv"):
+        assert uep.load(folder / name) == kept
+        uep.export(kept, name)
+        assert Path(name).read_bytes() == (folder / name).read_bytes()
+
+
 def test_results():
     curves, _ = read_curves([STORED / "results.csv"], "mer", [])
     rates = {curve.level: curve.points[0][1] for curve in curves}
