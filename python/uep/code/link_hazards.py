@@ -2,6 +2,7 @@
 """Words that the light link cannot carry, or can carry only with a wait."""
 
 import math
+import warnings
 from dataclasses import dataclass
 
 import numpy as np
@@ -29,7 +30,7 @@ class LinkHazards:
     plain: int = -1
     """A word this near to a shifted one, or nearer, is a lookalike."""
     caution: str = ""
-    """Says so if the words are too short for the default budget of false commands."""
+    """Says so if the words, or their copies, fall short of the default false-command budget."""
 
     def severity(self) -> tuple[int, int, int]:
         return len(self.impassable), len(self.lookalikes), self.nearness
@@ -44,13 +45,10 @@ def _sample(code: Codebook) -> list[int]:
     return [*map(int, spread), *range(top, len(code))]
 
 
-def link_hazards(code: Codebook) -> LinkHazards:
+def _of_plain_words(code: Codebook) -> LinkHazards:
     ids = _sample(code)
     trials = math.log(len(ids) * code.n)
-    try:
-        found = native.link_hazards(code, ids, trials + 1, trials + _PLAIN_NATS)
-    except ValueError as error:
-        return LinkHazards(refusal=str(error))
+    found = native.link_hazards(code, ids, trials + 1, trials + _PLAIN_NATS)
     distances = found["distances"]
     return LinkHazards(
         impassable=tuple(found["impassable"]),
@@ -60,6 +58,22 @@ def link_hazards(code: Codebook) -> LinkHazards:
         plain=found["plain"],
         caution=found["caution"],
     )
+
+
+def link_hazards(code: Codebook) -> LinkHazards:
+    """Only format 1 sends words as they are. Under a disguise, no word is worse than another."""
+    try:
+        if code.air_format == 1:
+            return _of_plain_words(code)
+        return LinkHazards(caution=native.evidence_reach(code)["caution"])
+    except ValueError as error:
+        return LinkHazards(refusal=str(error))
+
+
+def warn_if_unreachable(code: Codebook) -> None:
+    """Of the levels whose bits and copies are too few ever to be reported, as in format 2."""
+    if code.air_format > 1 and (caution := link_hazards(code).caution):
+        warnings.warn(f"in on-air format {code.air_format}, {caution}", stacklevel=3)
 
 
 def describe_hazards(code: Codebook, hazards: LinkHazards) -> list[str]:

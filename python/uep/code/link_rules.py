@@ -53,7 +53,7 @@ def from_steady_light(code: Codebook, isi: float) -> float:
 
 def air_symbols(code: Codebook, level: Level) -> float:
     """The time that one of the level's commands takes, with its share of the headers."""
-    symbols, slots = native.frame_shape(code.n)
+    symbols, slots = native.frame_shape(code.n, code.air_format)
     return level.copies * symbols / slots
 
 

@@ -12,7 +12,7 @@ from dataclasses import replace
 from itertools import pairwise
 
 from ..code.codebook import Codebook, CodeSource, as_code, check_covering
-from ..code.link_hazards import LinkHazards
+from ..code.link_hazards import LinkHazards, warn_if_unreachable
 from ..code.spec import Spec
 from ..errors import ImpossibleSpecError, InputError, brief
 from ..files.spec_file import SpecSource, read_spec
@@ -151,6 +151,12 @@ def _check_target_options(
     steering(spec.targets)
     if spec.size == 1:
         raise InputError("a single message cannot be lost or mistaken, so it needs no error target")
+    if spec.isi and (spec.air_format or 1) > 1:
+        warnings.warn(
+            f"isi gains nothing on the link: on-air format {spec.air_format} shuffles the bits, "
+            "so their neighbours change in every slot",
+            stacklevel=3,
+        )
     if spend_spare:
         raise InputError("--spend-spare is for radii; error targets leave no distance to spare")
     if shortest and esn0 is None:
@@ -159,6 +165,14 @@ def _check_target_options(
         raise InputError(f"esn0 must be from -100 to 100 dB, not {brief(esn0)}")
     if not _LEAST_EFFORT <= effort <= _MOST_EFFORT:
         raise InputError(f"effort must be from {_LEAST_EFFORT:g} to {_MOST_EFFORT:g}, not {effort}")
+
+
+def _tell_of_hazards(code: Codebook, hazards: LinkHazards) -> None:
+    if hazards.impassable:
+        warnings.warn(describe_impassable(code, hazards.impassable), stacklevel=3)
+    if hazards.caution and any(level.messages for level in code.levels):  # or it is for no lamp
+        # It is a limit of every such code, not a fault of this one, so it is no warning.
+        logging.getLogger(__name__).warning("On the light link, %s.", hazards.caution)
 
 
 def _stated_length(source: SpecSource, encoding: str | None) -> int | None:
@@ -244,8 +258,7 @@ def design(
     )
     if extend is not None:
         wanted = extension_of(extend, wanted)
-    air_format = wanted.air_format or (1 if extend is None else extend.air_format)
-    wanted = replace(wanted, air_format=None)
+    air_format = wanted.air_format or 1
     # The words, and so their promise, do not depend on the copies.
     copies = [level.copies for level in wanted.levels]
     wanted = replace(wanted, levels=tuple(replace(level, copies=1) for level in wanted.levels))
@@ -272,14 +285,12 @@ def design(
     if replaced and (stated := _stated_length(spec, encoding)) not in (None, code.n):
         why = "the shortest found" if shortest else "that of the deployed words"
         warnings.warn(f"the spec's length of {stated} is replaced by {code.n}, {why}", stacklevel=2)
-    if extend is None and method != "paper" and fingerprint != "words":
-        code, hazards = steady_idle(code, hazards, wanted)
-    if hazards.impassable:
-        warnings.warn(describe_impassable(code, hazards.impassable), stacklevel=2)
-    if hazards.caution and any(level.messages for level in code.levels):  # or it is for no lamp
-        # It is a limit of every such code, not a fault of this one, so it is no warning.
-        logging.getLogger(__name__).warning("On the light link, %s.", hazards.caution)
-    code = code.with_copies(copies).with_air_format(air_format)
+    if air_format == 1:
+        if extend is None and method != "paper" and fingerprint != "words":
+            code, hazards = steady_idle(code, hazards, wanted)
+        _tell_of_hazards(code, hazards)
+    code = code.with_copies(copies)
+    warn_if_unreachable(code)
     if extend is not None:
         return as_successor(extend, code, fingerprint)
     return code.with_fingerprint(fingerprint or "meanings")

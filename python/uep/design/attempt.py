@@ -74,11 +74,12 @@ def word_shape(spec: Spec, deployed: Codebook | None) -> native.WordShape:
 
 
 def codebook_for(spec: Spec, words: list[Packed]) -> Codebook:
-    """The words, by level, with the spec's names and the spec as their promise. Not verified."""
+    """The words, by level, with the spec's names, format and promise. Not verified."""
     layout = [(level.name, level.size, level.messages) for level in spec.levels]
     code = Codebook(spec.length, np.concatenate(words), layout)
-    code.promise = replace(spec, levels=tuple(replace(v, messages=()) for v in spec.levels))
-    return code
+    levels = tuple(replace(level, messages=()) for level in spec.levels)
+    code.promise = replace(spec, levels=levels, air_format=None)
+    return code.with_air_format(spec.air_format or 1)
 
 
 class _Attempt:

@@ -107,9 +107,13 @@ def _grown(level: LevelSpec, deployed: Codebook) -> LevelSpec:
 
 
 def extension_of(deployed: Codebook, spec: Spec) -> Spec:
-    """The spec with the deployed messages first in each level. They must meet it already."""
+    """The spec with the deployed messages first in each level. They must meet it already.
+
+    It takes the deployed on-air format, unless it names one.
+    """
     if spec.length != deployed.n:
         raise InputError(f"the deployed words have length {deployed.n}, not {spec.length}")
+    spec = replace(spec, air_format=spec.air_format or deployed.air_format)
     spec = _with_deployed_level_names(deployed, spec)
     _refuse_moves(deployed, spec)
     by_name = {level.name: level for level in spec.levels}
