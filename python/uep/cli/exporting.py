@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from ..code.codebook import FINGERPRINTS
+from ..code.fields import air_format_number
 from ..export import FORMATS, PREFIXED_FORMATS, SKETCH_FORMATS, format_of
 from ..export import export as export_codebook
 from ..export.sketch import sketch_files
@@ -29,6 +30,11 @@ from .common import FILE, encoding_option, warn_if_encoding_unused, warn_ignored
     type=click.Choice(FINGERPRINTS),
     help="Change what it covers, and with it the link id. [default: as it is]",
 )
+@click.option(
+    "--air-format",
+    metavar="1|2",
+    help="Change the on-air format, and with it the link id. [default: as it is]",
+)
 @encoding_option
 def export(
     code: str,
@@ -36,6 +42,7 @@ def export(
     out: Path,
     prefix: str,
     fingerprint: str | None,
+    air_format: str | None,
     encoding: str | None,
 ) -> None:
     """Write CODE as a C header, an Arduino lamp or receiver, CSV, .npy or a codebook file."""
@@ -44,10 +51,11 @@ def export(
         check_not_input(written, path_of(code))
     warn_if_encoding_unused(encoding, path_of(code))
     codebook = loaded = load(code, encoding)
-    if fingerprint and (codebook := loaded.with_fingerprint(fingerprint)) is loaded:
-        warn_ignored(
-            "--fingerprint", "it is so already" if loaded._has_names() else "no message has a name"
-        )
+    if air_format is not None:
+        codebook = loaded.with_air_format(air_format_number(air_format, "--air-format"))
+    if fingerprint and (codebook := codebook.with_fingerprint(fingerprint)) is loaded:
+        is_so = loaded._has_names() or loaded.covers_meanings
+        warn_ignored("--fingerprint", "it is so already" if is_so else "no message has a name")
     if format_ in PREFIXED_FORMATS:
         export_codebook(codebook, out, format_, prefix)
     else:

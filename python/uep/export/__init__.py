@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..code.codebook import Codebook, CodeSource, as_code
+from ..code.link_hazards import warn_if_unreachable
 from ..code.values import MessageNames
 from ..errors import InputError, brief, folded
 from ..files.codebook_file import CODEWORD_COLUMNS
@@ -108,4 +109,5 @@ def export(
         warnings.warn(
             f"the prefix is ignored: it is for C and sketches, not {format}", stacklevel=2
         )
-    _FORMATS[format].write(as_code(code), path, prefix)
+    _FORMATS[format].write(code := as_code(code), path, prefix)
+    warn_if_unreachable(code)

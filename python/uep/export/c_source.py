@@ -171,9 +171,19 @@ def _receiver(code: Codebook, prefix: str, framing: dict[str, Any], needs: End |
     return tables + from_template("receiver.h.in", prefix)
 
 
+def _framing(code: Codebook) -> dict[str, Any]:
+    if code.air_format > 1:
+        raise InputError(
+            f"the exported lamp and receiver speak only on-air format 1, and this codebook is in "
+            f"format {code.air_format}; convert it for both ends, with 'gr_uep export CODE "
+            "--air-format 1 -o NEW.json'"
+        )
+    return link_framing(code)
+
+
 def _link(code: Codebook, prefix: str, needs: End | None) -> str:
     try:
-        framing = link_framing(code)
+        framing = _framing(code)
     except ValueError as error:
         if needs:
             raise InputError(f"{error}. The format c writes its table without a {needs}") from None
