@@ -106,3 +106,31 @@ def test_extending_cannot_move_a_command(rows):
     design("a,low,1 b,low, idle,top,2")
     Path("spec.csv").write_text("message,level,corrects\n" + "\n".join(rows.split()))
     assert "cannot move" in refusal_here("design spec.csv --extend lamp.json -o new.json")
+
+
+def test_a_change_of_format_is_explained(road45):
+    road45.save("old.json")
+    uep.load("steady45").save("new.json")
+    facts, text = diff(1)
+    assert (facts["old"]["air_format"], facts["new"]["air_format"]) == (1, 2)
+    assert "format changes from 1 to 2" in text
+    assert "receivers first and give them both (--code NEW --code OLD)" in text
+    assert "24 -> 12" in text
+    assert "LOST" not in text
+    assert "does not hear new lamps, and finds no signal" in text
+    cli_here("tx --code new.json --symbol-rate 6k --samp-rate 24k --to a.wav", stdin=b"brake")
+    assert "no signal" in cli_here("rx --code old.json --symbol-rate 6k --from a.wav").stderr
+
+
+def test_copies_lost_within_format_2_are_marked():
+    uep.load("steady45").save("old.json")
+    uep.load("steady45").with_copies([1, 1, 1, 2, 6, 6]).save("new.json")
+    _, text = diff(1)
+    assert "12 -> 6 LOST" in text
+    assert "says mismatch" in text
+
+
+def test_a_new_codebook_that_is_never_reported_gets_a_warning():
+    saved("old.json", ["idle"], ["stop"])
+    uep.load("old.json").with_air_format(2).save("new.json")
+    assert "never reported" in cli_here("diff old.json new.json", status=1).stderr

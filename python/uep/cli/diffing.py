@@ -9,7 +9,8 @@ from dataclasses import asdict
 import click
 
 from ..code.codebook import Codebook
-from ..code.comparison import Change, Comparison, Hearing, compare, fallen
+from ..code.comparison import Change, Comparison, compare, fallen
+from ..code.link_hazards import warn_if_unreachable
 from ..errors import brief, listing
 from ..files.loading import load, path_of
 from ..files.text import check_not_input
@@ -53,19 +54,24 @@ def _level_table(found: Comparison) -> str:
     if any({c.old, c.new} - {1, None} for c in found.copies):
         columns["copies"] = found.copies
     rows = [["level", *columns, "protection"]]
-    for size, *guards in zip(*columns.values(), strict=True):
+    for size, *cells in zip(*columns.values(), strict=True):
+        guards = cells[:1] if found.changes_format else cells  # a copy's worth is its format's
         is_changed = any(None not in (c.old, c.new) and c.old != c.new for c in guards)
         verdict = "LOST" if fallen(guards) else "gained" if is_changed else ""
-        rows.append([size.name, *map(shown, [size, *guards]), verdict])
+        rows.append([size.name, *map(shown, [size, *cells]), verdict])
     return "\n".join(line.rstrip() for line in aligned(rows).splitlines())
 
 
-def hearing_text(hearing: Hearing, receiver: str, lamp: str) -> str:
-    """`receiver` and `lamp` are "old" and "new", either way round."""
+def hearing_text(found: Comparison, receiver: str) -> str:
+    """What a receiver with the "old" or the "new" codebook makes of the other's lamps."""
+    is_new = receiver == "new"
+    hearing, lamp = (found.new_receiver, "old") if is_new else (found.old_receiver, "new")
+    # A receiver looks only for the headers of the formats that it holds.
+    sign = "finds no signal" if found.changes_format else "says mismatch"
     pairs = listing([f"{brief(a)} as {brief(b)}" for a, b in hearing.heard_as.items()], str)
     verdicts = {
         "understands": f"understands {lamp} lamps",
-        "mismatch": f"does not hear {lamp} lamps, and says mismatch",
+        "mismatch": f"does not hear {lamp} lamps, and {sign}",
         "misreads": f"MISREADS {lamp} lamps: it hears {pairs}",
         "partly": f"understands {lamp} lamps, but "
         + (f"hears {pairs}" if pairs else "has other names for their levels"),
@@ -76,6 +82,12 @@ def hearing_text(hearing: Hearing, receiver: str, lamp: str) -> str:
 def advice_text(found: Comparison) -> str:
     if found.is_same_on_air:
         return "The two mean the same on the air."
+    if found.changes_format:
+        return (
+            "The on-air format changes from {} to {}. A receiver can hold both formats, so "
+            "upgrade gr-uep on the receivers first and give them both (--code NEW --code OLD), "
+            "then change the lamps at leisure. The exported C speaks only format 1."
+        ).format(*found.air_formats)
     if found.are_distinct:
         return "Give the receivers both (--code NEW --code OLD), then reflash the lamps at leisure."
     return (
@@ -85,10 +97,7 @@ def advice_text(found: Comparison) -> str:
 
 
 def comparison_text(found: Comparison) -> str:
-    verdicts = [
-        hearing_text(found.new_receiver, "new", "old"),
-        hearing_text(found.old_receiver, "old", "new"),
-    ]
+    verdicts = [hearing_text(found, "new"), hearing_text(found, "old")]
     sentences = [*verdicts * (not found.is_same_on_air), advice_text(found)]
     parts = [
         "\n".join(_command_lines(found)) or "No command is added, removed, moved or rescaled.",
@@ -105,6 +114,7 @@ def _facts(code: Codebook) -> dict[str, object]:
         "covers": covers,
         "length": code.n,
         "messages": len(code),
+        "air_format": code.air_format,
     }
 
 
@@ -122,11 +132,13 @@ def diff(old: str, new: str, as_json: bool, encoding: str | None) -> int:
     warn_if_encoding_unused(encoding, path_of(old), path_of(new))
     codes = {"old": load(old, encoding), "new": load(new, encoding)}
     found = compare(*codes.values())
+    warn_if_unreachable(codes["new"])
     facts = {side: _facts(code) for side, code in codes.items()}
     if as_json:
         click.echo(json.dumps({"same": found.is_same_on_air, **facts, **asdict(found)}, indent=2))
     else:
         title = "{messages} messages of {length} bits, fingerprint {fingerprint} of its {covers}"
+        title += ", on-air format {air_format}" * (max(found.air_formats) > 1)
         titles = [f"{side}: {title.format_map(each)}" for side, each in facts.items()]
         if [v.favour for v in codes["old"].levels if v.favour] != [
             v.favour for v in codes["new"].levels if v.favour

@@ -50,7 +50,7 @@ def save_beside_the_old(code: Codebook, path: Path, explain: bool) -> None:
         notes = [f"The codebook as it was is kept in {copy}"]
         if old is not None and explain:
             found = compare(old, code)
-            heard = [hearing_text(found.new_receiver, "new", "old")] * (not found.is_same_on_air)
+            heard = [hearing_text(found, "new")] * (not found.is_same_on_air)
             more = f"'gr_uep diff {copy} {path}' says what has changed."
             notes += [textwrap.fill(note, 96) for note in (*heard, advice_text(found))] + [more]
         click.echo("\n".join(notes), err=True)

@@ -55,6 +55,12 @@ class Comparison:
     old_receiver: Hearing
     are_distinct: bool
     """In both fingerprint and link id, so that one receiver can tell them apart."""
+    air_formats: tuple[int, int]
+    """The old one's, and the new one's."""
+
+    @property
+    def changes_format(self) -> bool:
+        return self.air_formats[0] != self.air_formats[1]
 
     @property
     def is_same_on_air(self) -> bool:
@@ -166,4 +172,5 @@ def compare(old: Codebook, new: Codebook) -> Comparison:
         _hearing(old, new),
         _hearing(new, old),
         old.fingerprint != new.fingerprint and link_id(old) != link_id(new),
+        (old.air_format, new.air_format),
     )
