@@ -8,8 +8,8 @@ parameters:
   label: Match code
   dtype: raw
   default: code
-  options: ['uep.load("v2x45")', 'uep.load("road45")', 'uep.load("targets45")', 'uep.load("paper45")']
-  option_labels: [v2x45, road45, targets45, paper45]
+  options: ['uep.load("v2x45")', 'uep.load("road45")', 'uep.load("steady45")', 'uep.load("targets45")', 'uep.load("paper45")']
+  option_labels: [v2x45, road45, steady45, targets45, paper45]
 - id: tags
   label: Tags
   dtype: enum

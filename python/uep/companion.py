@@ -39,13 +39,23 @@ def _located(source: str, beside: tuple[str | None, ...]) -> str:
     return str(found.absolute())
 
 
-def codebook(source: str, length: int = 0, *beside: str | None, fingerprint: str = "") -> Codebook:
-    """A preset or a codebook file; or designed, from a YAML spec or from a table and a `length`."""
+def codebook(
+    source: str, length: int = 0, *beside: str | None, fingerprint: str = "", air_format: int = 0
+) -> Codebook:
+    """A preset or a codebook file; or designed, from a YAML spec or from a table and a `length`.
+
+    An `air_format` of 0 leaves that as the source has it.
+    """
     source = _located(source, beside)
     if length or Path(source).suffix.lower() in _SPEC_SUFFIXES:
-        return design(path_of(source), length=length or None, fingerprint=fingerprint or None)
+        return design(
+            path_of(source),
+            length=length or None,
+            fingerprint=fingerprint or None,
+            air_format=air_format or None,
+        )
     try:
-        return load(source).with_fingerprint(fingerprint) if fingerprint else load(source)
+        code = load(source)
     except InputError as error:
         if "no column 'codeword'" not in str(error):
             raise
@@ -53,6 +63,8 @@ def codebook(source: str, length: int = 0, *beside: str | None, fingerprint: str
             f"{source} has no codewords; for a table of commands, set 'Design at length' to the "
             "bits a word"
         ) from None
+    code = code.with_air_format(air_format or code.air_format)
+    return code.with_fingerprint(fingerprint) if fingerprint else code
 
 
 class _Captioned:
@@ -74,10 +86,10 @@ class _CaptionedTagBch(_Captioned, TagBch):
 
 @lru_cache(maxsize=8)
 def _preview(
-    source: str, length: int, fingerprint: str, _version: tuple[int, ...]
+    source: str, length: int, fingerprint: str, air_format: int, _version: tuple[int, ...]
 ) -> Codebook | str:
     try:
-        code = codebook(source, length, fingerprint=fingerprint)
+        code = codebook(source, length, fingerprint=fingerprint, air_format=air_format)
     except InputError as error:
         return str(error)  # remembered too: a search that fails takes a minute
     code.__class__ = _CaptionedCodebook
@@ -85,15 +97,14 @@ def _preview(
     return code
 
 
-def preview(source: str, length: int = 0, fingerprint: str = "") -> Codebook:
+def preview(source: str, length: int = 0, fingerprint: str = "", air_format: int = 0) -> Codebook:
     """The same for the canvas, which evaluates every variable again after each edit."""
     source = _located(source, (_flowgraph_file(),))
     if not (path := path_of(source)).is_file():
         return load(source)
     status = path.stat()
-    code = _preview(
-        source, length, fingerprint, (status.st_ino, status.st_size, status.st_mtime_ns)
-    )
+    version = status.st_ino, status.st_size, status.st_mtime_ns
+    code = _preview(source, length, fingerprint, air_format, version)
     if isinstance(code, str):
         raise InputError(code)
     return code

@@ -3,11 +3,14 @@
 
 import copy
 import pickle
+from pathlib import Path
 
+import oracles
 import pytest
 from gnuradio import uep
-
-BAD_FORMATS = [0, 3, True, "two", 2.5]
+from gnuradio.uep import companion
+from gnuradio.uep.code.link_rules import air_symbols
+from support import valued_code
 
 
 def test_steady45_is_road45_in_format_2():
@@ -35,7 +38,7 @@ def test_other_changes_keep_the_format_and_the_promise(change):
     assert changed == change(steady.with_air_format(1)).with_air_format(2)
 
 
-@pytest.mark.parametrize("bad", [*BAD_FORMATS, None])
+@pytest.mark.parametrize("bad", [0, 3, True, "two", 2.5, None])
 def test_a_bad_format_is_refused(v2x45, bad):
     with pytest.raises(uep.InputError, match=f"air_format must be 1 or 2, not '?{bad}"):
         v2x45.with_air_format(bad)
@@ -48,7 +51,23 @@ def test_format_2_always_covers_meanings():
         code.with_fingerprint("words")
 
 
-@pytest.mark.parametrize("name", ["code.json", "code.csv"])
-def test_files_keep_the_format(tmp_path, name):
-    uep.export("steady45", tmp_path / name)
-    assert uep.load(tmp_path / name) == uep.load("steady45")
+@pytest.mark.parametrize("make", [valued_code, lambda: uep.load("road45")])
+def test_the_fingerprint_goes_on_from_that_of_format_1(make):
+    code = make().with_fingerprint("meanings")
+    expected = oracles._mix(oracles._mix(oracles.fingerprint(code), 0), 2)
+    assert int(code.with_air_format(2).fingerprint, 16) == expected
+
+
+def test_air_time_counts_the_pairs():
+    code = uep.load("steady45")
+    assert air_symbols(code, code.level_of("brake")) == 12 * 976 / 8
+
+
+def test_grcs_variable_can_set_it(road45):
+    assert companion.codebook("steady45").air_format == 2
+    assert companion.codebook("road45", air_format=2) == road45.with_air_format(2)
+    assert [companion.preview("road45", 0, "", n).air_format for n in (0, 2, 1)] == [1, 2, 1]
+    Path("spec.csv").write_text("message,level,corrects\nidle,top,9\ngo,top,9\n")
+    assert companion.codebook("spec.csv", 40, air_format=2) == uep.design(
+        "spec.csv", length=40, air_format=2
+    )
