@@ -221,3 +221,10 @@ def test_a_lamp_as_near_as_an_echo_is_heard_for_what_it_says_itself():
     slots = street.hear()[1][0]
     differs = [(far.ids != np.roll(near.ids, by)) & (far.ids != far.idle) for by in (-1, 0, 1)]
     assert set(np.flatnonzero(np.all(differs, axis=0))) <= set(slots)
+
+
+def test_once_it_has_shown_itself_it_is_heard_for_what_both_say():
+    ids = np.r_[[V2X.id_of("idle")] * 8, np.arange(20), np.arange(50, 70)]
+    lamps = [Broadcast(V2X, ids + own * (ids < 20), lead_in=4) for own in (0, 25)]
+    street = Street(lamps, (4, 1), (0, 160))
+    assert losses(street, street.hear()) == [0, 0]

@@ -179,8 +179,9 @@ void frame_lock::learn(segment_reader& reader, const reading& how, segment& out)
         model.normalise(x, fit, out.symbols.data());
     symbol_values shape; // NOLINT(*-member-init)
     d_channel.pulse().shape(x, count, shape.data());
-    // A fit to a spoilt segment may have any gain.
-    const double gain = evidence.is_broken() ? std::min(fit.gain, d_channel.gain()) : fit.gain;
+    // A fit to a spoilt segment may have any gain, and one to a shared segment another lamp's too.
+    const double gain =
+        evidence.is_broken() || !out.teaches ? std::min(fit.gain, d_channel.gain()) : fit.gain;
     for (int i = 0; i < count; ++i)
         out.light[i] = shape[i] * gain;
     d_trusted_at = out.is_trusted() ? out.start : d_trusted_at;

@@ -76,6 +76,7 @@ public:
                const header_sighting& header,
                double nominal_period);
 
+    const air_format& format() const { return *d_format; }
     const symbol_clock& clock() const { return d_clock; }
     const channel_estimate& channel() const { return d_channel; }
     //! Its fixed part.

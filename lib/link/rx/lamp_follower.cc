@@ -92,13 +92,13 @@ void lamp_follower::leave_lamp()
     d_publisher.end();
 }
 
-void lamp_follower::follow(double until)
+void lamp_follower::follow(double until, bool at_end)
 {
     while (true) {
         if (!d_lock) {
             if (!search(until - d_search.reach()))
                 return;
-        } else if (d_lock->next_end() > until) {
+        } else if (d_lock->next_end() - (at_end ? format().shape().margin * period() : 0) > until) {
             return;
         } else if ((d_state != lamp_state::in_doubt && !d_lamp->may_be_echo) ||
                    !search(d_lock->next_end() - d_search.reach())) {
@@ -111,7 +111,7 @@ void lamp_follower::follow(double until)
 void lamp_follower::follow_last_header(double until)
 {
     if (!d_lock && search(until - d_search.header_samples()))
-        follow(until);
+        follow(until, true);
 }
 
 void lamp_follower::forget_silent_lamp()

@@ -61,8 +61,9 @@ public:
 
     //! Where the symbols go, if anywhere.
     void trace_symbols(std::vector<float>* trace) { d_symbols = trace; }
-    //! Searches and decodes the cleaned input as far as the sample `until`.
-    void follow(double until);
+    //! Searches and decodes the cleaned input as far as the sample `until`. At the stream's end,
+    //! a segment does without its margin.
+    void follow(double until, bool at_end);
     //! The interferers have been learnt anew, so the next follow() reads again what they spoilt.
     void rewind();
     //! Looks for a header so near the stream's end that follow() had no room for it.

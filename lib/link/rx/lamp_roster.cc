@@ -11,7 +11,8 @@ namespace {
 constexpr double inverted_slack = 8;
 // Symbols between a lamp's frames and its echo's. A Q of 10 at 2 kHz rings for 10 at 6 kBd.
 constexpr double echo_reach = 32;
-constexpr double least_own_db = 6; // Es/N0; a fainter echo may be misread as some other word
+constexpr double least_own_db = 6;  // Es/N0; a fainter echo may be misread as some other word
+constexpr int proving_commands = 3; // one or two may be an echo's, misread
 constexpr size_t most_remembered = 16;
 constexpr size_t most_words = 256; // a command that is found late lies at most 128 slots back
 
@@ -68,8 +69,10 @@ void lamp_roster::note_word(known_lamp& lamp, double start, int32_t id) const
                        });
 }
 
-bool lamp_roster::is_echo(const known_lamp& lamp, const press& command) const
+bool lamp_roster::is_echo(known_lamp& lamp, const press& command) const
 {
+    if (lamp.own_commands == proving_commands)
+        return false;
     if (lamp.may_be_echo && command.snr_db < least_own_db)
         return true;
     // Any of the other lamp's copies will do, as it may have misread this one.
@@ -79,10 +82,16 @@ bool lamp_roster::is_echo(const known_lamp& lamp, const press& command) const
         return word.second == command.id &&
                std::abs(word.first - command.time * d_samples_a_second) < reach;
     };
-    return std::any_of(d_lamps.begin(), d_lamps.end(), [&](const known_lamp& other) {
-        return is_beside_stronger(lamp, other) &&
-               std::any_of(other.words.begin(), other.words.end(), is_same);
-    });
+    bool is_beside_any = false;
+    for (const known_lamp& other : d_lamps) {
+        if (!is_beside_stronger(lamp, other))
+            continue;
+        if (std::any_of(other.words.begin(), other.words.end(), is_same))
+            return true;
+        is_beside_any = true;
+    }
+    lamp.own_commands += is_beside_any && command.snr_db >= least_own_db ? 1 : 0;
+    return false;
 }
 
 //! After a pause of whole slots a lock reads on, and only its headers fail. Meanwhile another
@@ -92,8 +101,11 @@ bool lamp_roster::is_read_twice(const known_lamp& lamp, const press& command) co
     const double start = command.time * d_samples_a_second;
     return std::any_of(d_lamps.begin(), d_lamps.end(), [&](const known_lamp& other) {
         const press* last = other.presses.last();
+        // A weaker lamp is read later, so its header may only be late.
+        const double lag =
+            (other.grid.shape.header + other.grid.shape.slot / 2.0) * other.grid.period;
         return &other != &lamp && other.is_named_like(lamp) &&
-               (has_missed_header(lamp, start) || has_missed_header(other, start)) &&
+               (has_missed_header(lamp, start) || has_missed_header(other, start - lag)) &&
                last != nullptr && last->id == command.id &&
                command.time < other.presses.copies_until(*last) &&
                other.grid.has_segment_near(start);

@@ -23,6 +23,7 @@ struct known_lamp {
     press_memory presses = {}; // NOLINT(*-member-init)
     //! It was found just beside a stronger lamp's frames, and has said nothing of its own so far.
     bool may_be_echo = false;
+    int own_commands = 0; //!< up to the number that proves it to be no echo
     //! The starts of its last slots, in samples, and their words.
     std::deque<std::pair<double, int32_t>> words = {}; // NOLINT(*-member-init)
 
@@ -43,7 +44,8 @@ struct known_lamp {
  *
  * An amplifier that rings, or a steep filter, adds an echo: the lamp's own light again, weaker and
  * a few symbols off. While two lamps send the same words, nothing can tell the weaker from an echo.
- * So if it is that near, it counts only for the commands that the stronger did not send too.
+ * So if it is that near, it counts only for the commands that the stronger did not send too, until
+ * a few of those have shown it to be a lamp.
  */
 class lamp_roster
 {
@@ -67,7 +69,7 @@ public:
     //! The lamp's slot that starts at this sample is taken to hold this word.
     void note_word(known_lamp& lamp, double start, int32_t id) const;
     //! Whether a lamp that this one may be the echo of sent that command too, or may have.
-    bool is_echo(const known_lamp& lamp, const press& command) const;
+    bool is_echo(known_lamp& lamp, const press& command) const;
     //! Whether another lock, which may be on this same lamp, has given that press.
     bool is_read_twice(const known_lamp& lamp, const press& command) const;
 

@@ -127,7 +127,8 @@ void several_lamps::begin(size_t follower, const frame_lock& lock)
     const auto count = static_cast<int>(lock.header().size());
     const keyed_light header{ lock.header().data(), count, lock.clock().after(-count),
                               lock.clock().period(), own.swing };
-    set_light(follower, own.model.emplace(d_input.period()).rebuild(header, &own.view));
+    set_light(follower, own.model.emplace(d_input.period(), lock.format().is_dimmable())
+                            .rebuild(header, &own.view));
 }
 
 void several_lamps::take_out(size_t follower, const reading& read)

@@ -138,7 +138,7 @@ void link_receiver::follow(double until, bool at_end)
     });
     for (lamp_follower* follower : d_order) {
         follower->trace_symbols(follower == d_order[0] ? d_traces.symbols : nullptr);
-        follower->follow(until);
+        follower->follow(until, at_end);
         if (const frame_lock* lock = follower->lock(); lock != nullptr && !at_end)
             until = std::min(until, lock->clock().start());
     }

@@ -14,7 +14,7 @@ TEST_CASE("light model: it learns edges and a tail, between the samples")
     for (size_t k = 1; k < light.size(); ++k)
         light[k] += 0.7F * (light[k - 1] - light[k]);
     const sample_history heard = history_of(noisy(light, 0.05, random));
-    light_model model(period);
+    light_model model(period, false);
     std::vector<float> errors;
     for (int at = 0; at < 39 * slot; at += slot) {
         const sample_span span =

@@ -9,6 +9,7 @@ namespace gr::uep {
 namespace {
 
 constexpr std::array<double, 3> tail_symbols{ 0.5, 2, 8 }; // the filters' time constants
+constexpr std::array<double, 2> pulse_symbols{ 0.25, 0.6 };
 // Learning costs more than all the rest, so after the first segments only some teach.
 constexpr int first_lessons = 12;
 constexpr int segments_a_lesson = 5; // more than the weakest lamp lags
@@ -25,8 +26,9 @@ int samples_in(double symbols, double period)
 
 } // namespace
 
-light_model::light_model(double period)
-    : d_margin(samples_in(1, period)),
+light_model::light_model(double period, bool is_dimmable)
+    : d_shapes(is_dimmable ? shapes : shapes - pulses),
+      d_margin(samples_in(1, period)),
       d_delays{ 0,
                 -1,
                 1,
@@ -76,8 +78,29 @@ void light_model::key(const keyed_light& sent)
     d_tail_levels = levels;
 }
 
+void light_model::key_pulses(const keyed_light& sent)
+{
+    for (size_t width = 0; width < pulses; ++width) {
+        std::vector<float>& light = d_latest.pulsed[width];
+        light.assign(d_latest.count, 0);
+        const double length = pulse_symbols[width] * sent.period;
+        const double first =
+            sent.start + (sent.period - length) / 2 - static_cast<double>(d_latest.first);
+        for (int i = 0; i < sent.count && sent.swing != 0; ++i) {
+            const double from = std::max(first + i * sent.period, 0.0);
+            const double to = std::min<double>(first + i * sent.period + length, d_latest.count);
+            const double height = (sent.x[i] - 0.5) / pulse_symbols[width];
+            for (auto k = static_cast<int>(from); k < to; ++k)
+                light[k] += static_cast<float>(
+                    height * (std::min<double>(to, k + 1) - std::max<double>(from, k)));
+        }
+    }
+}
+
 const float* light_model::shape(const keying& of, size_t index) const
 {
+    if (index >= delays + tails)
+        return of.pulsed[index - delays - tails].data();
     return index < delays ? &of.ideal[d_margin - d_delays[index]]
                           : of.filtered[index - delays].data();
 }
@@ -86,7 +109,7 @@ void light_model::combine(const keying& of, double swing)
 {
     const int count = of.count;
     d_light.assign(count, 0);
-    for (size_t index = 0; index < shapes; ++index) {
+    for (size_t index = 0; index < d_shapes; ++index) {
         const float* part = shape(of, index);
         const auto weight = static_cast<float>(swing * d_weights[index]);
         for (int i = 0; i < count; ++i)
@@ -110,7 +133,7 @@ void light_model::learn(const keying& lesson, const sample_history& heard)
     std::array<double, shapes> sums{};
     std::array<double, shapes> correlation{};
     square_matrix<shapes> total{};
-    for (size_t row = 0; row < shapes; ++row) {
+    for (size_t row = 0; row < d_shapes; ++row) {
         const float* part = shape(lesson, row);
         sums[row] = sum_over(count, [&](int i) { return part[i]; });
         correlation[row] = precision * dot(part, errors, count);
@@ -123,6 +146,8 @@ void light_model::learn(const keying& lesson, const sample_history& heard)
         // The second term outweighs the rounding of the sums, which are floats.
         total[row][row] += prior_precision + 1e-4 * total[row][row];
     }
+    for (size_t unused = d_shapes; unused < shapes; ++unused)
+        total[unused][unused] = 1;
     const auto steps = solve(total, correlation);
     for (size_t index = 0; index < shapes; ++index)
         d_weights[index] = bounded(d_weights[index] + steps[index]);
@@ -138,6 +163,8 @@ sample_span light_model::rebuild(const keyed_light& sent, const sample_history* 
     d_latest.count = static_cast<int>(std::max<int64_t>(end - d_latest.first, 1));
     d_latest.swing = sent.swing;
     key(sent);
+    if (d_shapes == shapes)
+        key_pulses(sent);
     if (sent.swing != 0 && heard != nullptr) {
         if (d_segments < first_lessons) {
             learn(d_latest, *heard);

@@ -21,14 +21,15 @@ struct keyed_light {
  *
  * The lock's own pulse holds only at its symbols' centres, and another lamp's fall between them. So
  * this is a weighted sum of the ideal keying at eight delays, for the edges, and through three
- * low-pass filters, for a slow photodiode. The weights are learnt by least squares, from
+ * low-pass filters, for a slow photodiode. A lamp that can be dimmed also gets narrow pulses of two
+ * widths. The weights are learnt by least squares, from
  * segments so old that the weaker lamps have been taken out of them too.
  */
 class light_model
 {
 public:
     //! `period` is a symbol's, in samples.
-    explicit light_model(double period);
+    light_model(double period, bool is_dimmable);
 
     //! `heard` is the input less the other lamps; null if these symbols must not teach.
     sample_span rebuild(const keyed_light& sent, const sample_history* heard);
@@ -36,7 +37,8 @@ public:
 private:
     static constexpr size_t delays = 8;
     static constexpr size_t tails = 3;
-    static constexpr size_t shapes = delays + tails;
+    static constexpr size_t pulses = 2;
+    static constexpr size_t shapes = delays + tails + pulses;
 
     //! The shapes of one segment.
     struct keying {
@@ -45,14 +47,17 @@ private:
         double swing = 0;
         std::vector<float> ideal; //!< with a margin on each side
         std::array<std::vector<float>, tails> filtered;
+        std::array<std::vector<float>, pulses> pulsed;
     };
 
     void key(const keyed_light& sent);
+    void key_pulses(const keyed_light& sent);
     const float* shape(const keying& of, size_t index) const;
     void learn(const keying& lesson, const sample_history& heard);
     void combine(const keying& of, double swing);
 
-    int d_margin; //!< samples of keying on each side of a segment
+    size_t d_shapes; //!< that are used
+    int d_margin;    //!< samples of keying on each side of a segment
     std::array<int, delays> d_delays;
     std::array<float, tails> d_tail_rates{};
     std::array<float, tails> d_tail_levels{};
