@@ -6,6 +6,7 @@ from operator import xor
 
 import numpy as np
 from oracles import _mix as mix
+from oracles import fingerprint
 
 SYNC_WORD = 0xFE184D52
 ROWS = (
@@ -49,7 +50,7 @@ def slots_for(code, commands, lead_in):
 
 def symbols(code, ids, address=0, first_counter=0):
     """With one of `ids` in each slot. 1 is lit."""
-    high, low = divmod(mix(mix(int(code.fingerprint, 16), code.id_of("idle")), 2), 2**32)
+    high, low = divmod(mix(mix(fingerprint(code), code.id_of("idle")), 2), 2**32)
     key = scramble(scramble(high ^ address) ^ low)
     words, bits = [word for level in code.words() for word in level], []
     for number, id_ in enumerate(ids):

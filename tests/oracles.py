@@ -195,7 +195,8 @@ def fingerprint(code):
         for value in [len(text.encode()), *text.encode()]:
             state = _mix(state, value)
     copies = [level.copies for level in code.levels]
-    return functools.reduce(_mix, copies if max(copies) > 1 else [], state)
+    air_format = [0, code.air_format] if code.air_format > 1 else []
+    return functools.reduce(_mix, (copies if max(copies) > 1 else []) + air_format, state)
 
 
 def _meanings(code):
