@@ -11,7 +11,7 @@ from gnuradio import blocks, gr, uep
 
 CODE = uep.load("v2x45")
 SAMP_RATE, SYMBOL_RATE = 48_000, 6_000
-LEAD_IN = 14  # frames; a second
+LEAD_IN = 14  # frames; a second in format 1
 LEVEL_OF = np.repeat(range(6), [level.size for level in CODE.levels])
 
 
@@ -27,8 +27,8 @@ def front_end(esn0_db: float, **impairments: float) -> Any:
     return uep.front_end(SAMP_RATE, noise=noise, seed=int(100 * esn0_db) % 10**6, **impairments)
 
 
-def lamp_of(sent: Array, code: Any = CODE) -> Any:
-    lamp = uep.transmitter(code, SAMP_RATE, SYMBOL_RATE, latency=10, lead_in=LEAD_IN)
+def lamp_of(sent: Array, code: Any = CODE, **options: float) -> Any:
+    lamp = uep.transmitter(code, SAMP_RATE, SYMBOL_RATE, latency=10, lead_in=LEAD_IN, **options)
     lamp.send_in_order(sent.tolist())
     lamp.finish()
     return lamp

@@ -28,11 +28,11 @@ def weak_tally(code: Any, esn0_db: float, count: int) -> Array:
     return sent.tally(through(sent.lamp(), front_end(esn0_db, clock_ppm=200), code), ppm=200)
 
 
-def crossing(losses: Array) -> float:
+def crossing(losses: Array, snrs: Array = SNRS) -> float:
     """The Es/N0 from which at most 1% is lost, by a line through the logarithms."""
     above = int(np.flatnonzero(losses > 0.01).max(initial=0))
     logs = np.log(np.maximum(losses[above : above + 2], 0.5 / PRESSES))
-    return float(np.interp(np.log(0.01), logs[::-1], SNRS[above : above + 2][::-1]))
+    return float(np.interp(np.log(0.01), logs[::-1], snrs[above : above + 2][::-1]))
 
 
 def weak_light(pool: ProcessPoolExecutor) -> None:
@@ -75,10 +75,10 @@ class Stopwatch(gr.basic_block):  # type: ignore[misc]
         self.heard.append(plain_value(message) | {"given": self._receiver.status()["time"]})
 
 
-def delays(path: Any) -> Array:
+def delays(path: Any, code: Any = ROAD) -> Array:
     """Milliseconds from the start of an F's first copy, in the stream's own time."""
-    sent, flowgraph = Presses(ROAD, "F", 200, 1), gr.top_block()
-    pace, receiver = blocks.throttle(4, 4 * SAMP_RATE), uep.receiver(ROAD, SAMP_RATE, SYMBOL_RATE)
+    sent, flowgraph = Presses(code, "F", 200, 1), gr.top_block()
+    pace, receiver = blocks.throttle(4, 4 * SAMP_RATE), uep.receiver(code, SAMP_RATE, SYMBOL_RATE)
     pace.set_max_noutput_items(48)
     watch = Stopwatch(receiver)
     flowgraph.connect(sent.lamp(), path, pace, receiver)
@@ -93,9 +93,9 @@ def blocked(share: float, hertz: float) -> Any:
     return front_end(12, blockage=share, blockage_frequency=hertz)
 
 
-def blocked_tally(share: float, hertz: float) -> Array:
-    sent = Presses(ROAD, "ADEF", PRESSES // 2, 1)
-    return sent.tally(through(sent.lamp(), blocked(share, hertz), ROAD))
+def blocked_tally(share: float, hertz: float, code: Any = ROAD) -> Array:
+    sent = Presses(code, "ADEF", PRESSES // 2, 1)
+    return sent.tally(through(sent.lamp(), blocked(share, hertz), code))
 
 
 def blocked_beam(pool: ProcessPoolExecutor) -> None:

@@ -8,10 +8,10 @@ from air import LEAD_IN, SAMP_RATE, SYMBOL_RATE, lamp_of
 from common import Array
 from gnuradio import gr, uep
 from gnuradio.uep.running import Mailbox
-from gnuradio.uep.uep_python import plain_value
+from gnuradio.uep.uep_python import FrameShape, plain_value
 
 Command = dict[str, Any]
-ROAD = uep.load("road45")
+ROAD, STEADY = uep.load("road45"), uep.load("steady45")
 
 
 class Presses:
@@ -22,7 +22,7 @@ class Presses:
         groups = [level for level in code.levels if level.name in levels]
         choices = [np.setdiff1d(group.first + np.arange(group.size), idle) for group in groups]
         order = rng.permutation(count * len(groups))
-        self.code, self.levels = code, order // count
+        self.code, self.shape, self.levels = code, FrameShape(code), order // count
         self.ids = np.concatenate([rng.choice(ids, count) for ids in choices])[order]
         self.copies = np.array([group.copies for group in groups])[self.levels]
         gaps = rng.integers(5, size=len(order))
@@ -30,19 +30,24 @@ class Presses:
         pairs = np.c_[self.ids, np.full(len(order), idle)]
         self.listed = np.repeat(pairs.ravel(), np.c_[np.ones_like(gaps), gaps].ravel())
 
-    def lamp(self) -> Any:
-        return lamp_of(self.listed, self.code)
+    def lamp(self, **options: float) -> Any:
+        return lamp_of(self.listed, self.code, **options)
 
-    @staticmethod
-    def start_of(slots: Array) -> Array:
-        seconds: Array = ((slots // 8 + LEAD_IN) * 456 + 96 + slots % 8 * 45) / SYMBOL_RATE
-        return seconds
+    def start_of(self, slots: Array) -> Array:
+        shape = self.shape
+        frames, within = np.divmod(slots, shape.slots)
+        symbols: Array = (frames + LEAD_IN) * shape.length + shape.header + within * shape.slot
+        return symbols / SYMBOL_RATE
 
     def match(self, heard: list[Command], late: float = 0, ppm: float = 0) -> tuple[Array, Array]:
         """For each command, the last press before it, and whether it is a copy of that one."""
         times = (np.array([command["time"] for command in heard]) - late) / (1 + 1e-6 * ppm)
-        frames, within = np.divmod(times * SYMBOL_RATE - 96 + 22, 456)
-        slots = (8 * (frames - LEAD_IN) + np.minimum(within // 45, 7)).astype(int)
+        shape = self.shape
+        frames, within = np.divmod(
+            times * SYMBOL_RATE - shape.header + shape.slot // 2, shape.length
+        )
+        numbers = np.minimum(within // shape.slot, shape.slots - 1)
+        slots = (shape.slots * (frames - LEAD_IN) + numbers).astype(int)
         press = np.maximum(np.searchsorted(self.firsts, slots, "right") - 1, 0)
         is_right = self.ids[press] == [command["id"] for command in heard]
         is_right &= (slots >= self.firsts[press]) & (slots < (self.firsts + self.copies)[press])

@@ -12,7 +12,7 @@ from air import CODE, SAMP_RATE, SYMBOL_RATE, commands, front_end, lamp_of
 from common import SPECS, Array, best_seconds, finish, memory_growth, on_cores, report
 from gnuradio import blocks, digital, filter, gr, uep
 from lamps import WEAKEST_DB, street
-from presses import ROAD
+from presses import ROAD, STEADY
 
 TIMED_SAMPLES, WATCHED_SAMPLES = 5_000_000, 30_000_000
 ROUNDS = 12  # many short turns, so that some miss a busy spell
@@ -30,9 +30,11 @@ def one_lamp(sent: Array, code: Any = CODE, **impairments: float) -> Any:
     return recorded(gr.top_block(), lamp_of(sent, code), front_end(12, **impairments))
 
 
-def road_lamps(gains: list[float], esn0_db: float) -> Any:
+def road_lamps(gains: list[float], esn0_db: float, code: Any = ROAD) -> Any:
     flowgraph = gr.top_block()
-    return recorded(flowgraph, street(flowgraph, [*gains, 0], 1, esn0_db)[0])  # an adder needs two
+    return recorded(
+        flowgraph, street(flowgraph, [*gains, 0], 1, esn0_db, code)[0]
+    )  # an adder needs two
 
 
 def replay(data: Any, samples: int, *chain: Any) -> tuple[Any, Any]:
@@ -81,6 +83,14 @@ if __name__ == "__main__":
         measure("road45, one lamp at -2 dB", road_lamps([1], -2), ROAD)
         measure("road45, two lamps", road_lamps([3, 1], WEAKEST_DB), ROAD, 2)
         measure("road45, four lamps", road_lamps([27, 9, 3, 1], WEAKEST_DB), ROAD, 4)
+        measure(
+            "steady45, every slot a command", one_lamp(sent[sent < 112], STEADY), STEADY, least=10
+        )
+        measure("steady45, one lamp", road_lamps([1], 12, STEADY), STEADY, least=10)
+        measure("steady45, searching noise", noise, STEADY, least=10)
+        measure("steady45, one lamp at -2 dB", road_lamps([1], -2, STEADY), STEADY, least=10)
+        measure("steady45, two lamps", road_lamps([3, 1], WEAKEST_DB, STEADY), STEADY, 2)
+        measure("both formats, searching noise", noise, [ROAD, STEADY])
         dense = uep.design(SPECS / "dense45.yml")
         data = one_lamp(rng.integers(len(dense), size=8000), dense)
         measure("dense45, every slot a command", data, dense, least=1.6)

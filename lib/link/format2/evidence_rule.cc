@@ -207,7 +207,8 @@ void evidence_rule::take_slot(int earlier_readings)
         d_presses->end_at(when);
 
     d_slot.handicap = handicap_of(earlier_readings);
-    d_sums.add(d_slot, copied);
+    d_slot.copied = copied;
+    d_sums.add(d_slot);
     const bool is_new = d_guess.id != idle && d_guess.id != copied;
     std::optional<running_sums::command> found;
     if (!accepts_all())

@@ -13,6 +13,7 @@ namespace {
 constexpr size_t most_runs = 12;
 // A command that is held down has more slots than copies, and so may be heard in weaker light.
 constexpr size_t least_kept_slots = 32;
+constexpr double hopeless = 10; // nats; a word's own copies next to never take so much off its sum
 // Nats, for idle and for the last slot's word. Together they fill most slots.
 constexpr double usual_choice = 1;
 
@@ -84,33 +85,43 @@ int running_sums::slots_of(int32_t id) const
     return found == d_runs.end() ? 0 : found->slots;
 }
 
-void running_sums::add(const soft_slot& slot, int32_t passed_over)
+double running_sums::evidence(int32_t id, const soft_slot& slot) const
 {
-    const size_t old_runs = d_runs.size();
+    return id == slot.copied ? -INFINITY : match(id, slot) - d_charges[distance_of(id)];
+}
+
+//! In weak light its earlier copies may have passed unnoticed among a large codebook's words.
+running_sums::run running_sums::run_so_far(int32_t id) const
+{
+    run best{ id, 0, 0 };
+    double sum = 0;
+    const int most = std::min(d_format.copies(id) - 1, static_cast<int>(d_slots.size()));
+    for (int slots = 1; slots <= most && sum > best.sum - hopeless; ++slots) {
+        sum += evidence(id, d_slots[slots - 1]);
+        best = sum > best.sum ? run{ id, sum, slots } : best;
+    }
+    return best;
+}
+
+void running_sums::add(const soft_slot& slot)
+{
     for (int i = 0; i < slot.nearest.size; ++i) {
         const int32_t id = slot.nearest.ids[i];
-        const auto is_same = [&](const run& each) { return each.id == id; };
-        if (id != d_format.idle() &&
-            std::none_of(d_runs.begin(), d_runs.begin() + static_cast<ptrdiff_t>(old_runs),
-                         is_same))
-            d_runs.push_back({ id, 0, 0 });
+        if (id != d_format.idle() && slots_of(id) == 0 && evidence(id, slot) > 0)
+            d_runs.push_back(run_so_far(id));
     }
     for (run& each : d_runs) {
-        each.sum += match(each.id, slot) - d_charges[distance_of(each.id)];
+        each.sum += evidence(each.id, slot);
         each.slots = std::min(each.slots + 1, static_cast<int>(d_most_slots));
     }
-    const auto is_over = [&](const run& each) { return !(each.sum > 0) || each.id == passed_over; };
+    const auto is_over = [](const run& each) { return !(each.sum > 0); };
     d_runs.erase(std::remove_if(d_runs.begin(), d_runs.end(), is_over), d_runs.end());
     std::stable_sort(d_runs.begin(), d_runs.end(),
                      [](const run& a, const run& b) { return a.sum > b.sum; });
     d_runs.resize(std::min(d_runs.size(), most_runs));
-
-    if (d_runs.empty())
-        d_slots.clear();
-    else if (d_slots.size() == d_most_slots)
+    if (d_slots.size() == d_most_slots)
         d_slots.pop_back();
-    if (!d_runs.empty())
-        d_slots.push_front(slot);
+    d_slots.push_front(slot);
 }
 
 running_sums::rival running_sums::rival_of(int32_t id, const bit_values& soft) const
@@ -136,11 +147,11 @@ bool running_sums::fits_inverted(int32_t id, bit_values soft) const
 
 //! Of the last `slots`, the first by which the word has so much evidence. In weak light the
 //! first of all may have given a little by chance, before the press began.
-timed_slot running_sums::sure_slot(int32_t id, int slots, double evidence) const
+timed_slot running_sums::sure_slot(int32_t id, int slots, double wanted) const
 {
     for (; slots > 1; --slots) {
-        evidence -= match(id, d_slots[slots - 1]) - d_charges[distance_of(id)];
-        if (evidence <= 0)
+        wanted -= evidence(id, d_slots[slots - 1]);
+        if (wanted <= 0)
             break;
     }
     return d_slots[slots - 1].when;
@@ -154,19 +165,19 @@ std::optional<running_sums::command> running_sums::examine(const run& each,
     const int distance = distance_of(each.id);
     const double if_inverted = d_charges[n - distance] - d_charges[distance];
     bit_values soft{};
-    double evidence = 0;
+    double sum = 0;
     std::optional<int32_t> last_rival;
     std::vector<timed_slot> slots;
     for (int count = 1; count <= each.slots; ++count) {
         const soft_slot& slot = d_slots[count - 1];
         slots.insert(slots.begin(), slot.when);
-        evidence += match(each.id, slot) - d_charges[distance];
+        sum += evidence(each.id, slot);
         for (int i = 0; i < n; ++i)
             soft[i] += slot.soft[i];
-        const double excess = evidence - asked.threshold - slot.handicap;
+        const double excess = sum - asked.threshold - slot.handicap;
         const bool passes_either_way = excess >= count * if_inverted;
         const bool copies_will_do =
-            count < d_format.copies(each.id) && count * if_inverted < evidence / 2;
+            count < d_format.copies(each.id) && count * if_inverted < sum / 2;
         if (!(excess >= 0) || (!passes_either_way && copies_will_do))
             continue;
         // A word that led it before most likely still does, which saves a scan.

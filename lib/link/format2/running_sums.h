@@ -15,6 +15,7 @@ struct soft_slot {
     double cost;       //!< the sum of ln cosh over those
     shortlist nearest; //!< the likeliest words, as take() found them
     double handicap;   //!< nats more that a sum needs if it starts here
+    int32_t copied;    //!< the command whose press has been reported and may go on here, or -1
 };
 
 /*!
@@ -42,8 +43,7 @@ public:
     //! The word that a slot likeliest holds, if the last one's was `last`.
     guess likeliest(const soft_slot& slot, int32_t last) const;
 
-    //! Adds a slot to every sum but that of `passed_over`, which it ends.
-    void add(const soft_slot& slot, int32_t passed_over);
+    void add(const soft_slot& slot);
     //! The slots since this command's sum was last 0.
     int slots_of(int32_t id) const;
 
@@ -79,9 +79,11 @@ private:
 
     double correlation(int32_t id, const double* soft) const;
     int distance_of(int32_t id) const;
+    double evidence(int32_t id, const soft_slot& slot) const;
+    run run_so_far(int32_t id) const;
     rival rival_of(int32_t id, const bit_values& soft) const;
     bool fits_inverted(int32_t id, bit_values soft) const;
-    timed_slot sure_slot(int32_t id, int slots, double evidence) const;
+    timed_slot sure_slot(int32_t id, int slots, double wanted) const;
     std::optional<command> examine(const run& each, const demands& asked) const;
 
     const air_format& d_format;

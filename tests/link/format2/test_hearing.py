@@ -104,12 +104,13 @@ def test_a_word_that_follows_its_near_neighbour():
     assert sent.through(sent.x, 20).holds()
 
 
-def test_a_small_level_is_heard_among_thousands_of_words():
+@pytest.mark.parametrize("level", [0, 1])
+def test_copies_add_up_among_thousands_of_words(level):
     bits = np.random.default_rng(1).integers(2, size=(20_004, 45))
     words = ["".join(map(str, row)) for row in bits]
     code = uep.Codebook.from_words([words[4:], words[:4]], messages=[None, ["idle"]])
-    sent = Pressed.of_level(code.with_air_format(2).with_copies([1, 12]), 1, 60, lead_in=24)
-    assert sent.through(sent.x, -5).holds(0.02)
+    sent = Pressed.of_level(code.with_air_format(2).with_copies([12, 12]), level, 200, lead_in=24)
+    assert sent.through(sent.x, -5.5).holds(0.02)
 
 
 def test_words_near_idle_need_their_copies():
