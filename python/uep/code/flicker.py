@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""How much a lamp flickers while it sends one word again and again.
+"""The lines of a lamp that sends one word again and again in on-air format 1.
 
 Its frames then repeat, so the light is a sum of sine waves at multiples of the frame rate. A
-wave's modulation is its amplitude over the mean light. The limit is the low-risk line that is
-usually quoted from IEEE 1789-2015; the standard itself was not consulted.
+wave's modulation is its amplitude over the mean light. One frame gives them all, which is quick
+enough to weigh every word of a codebook.
 """
 
 from dataclasses import dataclass, replace
@@ -14,38 +14,23 @@ from numpy.typing import NDArray
 
 from ..uep_python import link_framing
 from .codebook import Codebook
+from .flicker_meters import KNEE_HZ, SLOPE_ABOVE, SLOPE_BELOW, TOP_HZ, Line
+from .flicker_meters import limit_at as limit_at
 
 USUAL_SYMBOL_RATE = 6000  # the sketches' rate
-# The limit rises with the frequency, more steeply from the knee, and ends at the top.
-KNEE_HZ, TOP_HZ = 90.0, 1250.0
-_SLOPE_BELOW, _SLOPE_ABOVE = 0.025e-2, 0.08e-2
 _WORDS_AT_ONCE = 4096
-
-Floats = NDArray[np.float64]
 
 
 @dataclass(frozen=True)
-class Flicker:
+class Flicker(Line):
     """The wave that lies furthest over the limit, or nearest under it, of some words' light."""
 
     word: int
     """The id that gives it."""
-    frequency_hz: float
-    modulation: float
-    limit: float
     least_symbol_rate: float
     """At this depth, the rate from which every wave of these words is under the limit."""
     greatest_depth: float
     """At this rate, the depth up to which they all are."""
-
-    @property
-    def times_limit(self) -> float:
-        return self.modulation / self.limit
-
-
-def limit_at(hertz: Floats) -> Floats:
-    slope = np.select([hertz < KNEE_HZ, hertz <= TOP_HZ], [_SLOPE_BELOW, _SLOPE_ABOVE], np.inf)
-    return slope * hertz
 
 
 def waves(words: NDArray[Any], header: Any, slots: int) -> NDArray[np.complex128]:
@@ -72,13 +57,13 @@ def _worst(
     word, wave = np.unravel_index(np.argmax(modulations / limits), modulations.shape)
 
     strongest = modulations.max(axis=0)
-    above_knee = np.clip(strongest / _SLOPE_ABOVE, KNEE_HZ, TOP_HZ)
-    safe_hertz = np.minimum(strongest / _SLOPE_BELOW, above_knee)
+    above_knee = np.clip(strongest / SLOPE_ABOVE, KNEE_HZ, TOP_HZ)
+    safe_hertz = np.minimum(strongest / SLOPE_BELOW, above_knee)
     return Flicker(
-        int(ids[word]),
         float(hertz[wave]),
         float(modulations[word, wave]),
         float(limits[wave]),
+        word=int(ids[word]),
         least_symbol_rate=float(rate * (safe_hertz / hertz).max()),
         greatest_depth=1 / max(float((amplitudes / limits + 1 - mean).max()), 1),
     )
