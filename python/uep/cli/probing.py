@@ -125,6 +125,8 @@ def _lamp_rows(facts: dict[str, Any], code: str) -> Iterator[tuple[str, str]]:
     parts = {"i": ["on I"], "q": ["on Q"], "envelope": ["a tone at the centre"], None: []}
     inverted = ["inverted"] * bool(facts["inverted"])
     yield "lamp", ", ".join(["found", *on, *parts[facts["part"]], *inverted])
+    address = "" if facts["address"] is None else f", address {facts['address']}"
+    yield "on air", f"format {facts['air_format']}{address}"
     theirs = ", ".join(facts["codebooks"]) or "unknown"
     yield "codebook", theirs if facts["codebook_matches"] or not code else f"{theirs}, not {code}"
     error = facts["clock_ppm"]

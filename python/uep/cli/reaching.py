@@ -13,7 +13,6 @@ import click
 
 from ..code.fields import error_rate, name_text
 from ..code.link_rules import LinkRules, air_symbols
-from ..design.press_loss import FAINTEST_DB
 from ..errors import InputError, brief
 from ..files.loading import load, path_of
 from ..files.plots import check_plot_path
@@ -29,7 +28,11 @@ from .common import FILE, STDOUT, aligned, bare_code_option, encoding_option
 _TABULATED = ("ideal", "link")
 _COPIES = (
     "A loss is of a press with all its copies, and a false message of one slot. The link reaches "
-    f"no further than {FAINTEST_DB:g} dB, where it is slow to find the lamp."
+    "no further than {:g} dB, where it is slow to find the lamp."
+)
+_GUARDS = (
+    "Its guard against a blocked beam leaves {guarded}, and {shaded} for the words that get "
+    "through while shadows come and go. "
 )
 
 
@@ -123,19 +126,20 @@ def _text(found: Prediction) -> str:
         price = [str(level.copies), time_text(_air_time(found, goal))] * found.code.has_copies
         start = [level.name, *price, f"{goal.kind} {goal.limit:g}", goal.source]
         rows.append(start + [c for decoder in _TABULATED for c in _cells(found, decoder, goal)])
-    least = {name: min(found.reach(name, goal) for goal in found.goals) for name in found.rates}
+    least = {
+        name: _metres(min(found.reach(name, goal) for goal in found.goals)) for name in found.rates
+    }
+    guards = _GUARDS.format_map(least) if "guarded" in least else ""
     notes = [
-        f"Reach with every target met: {_metres(least['link'])} on the link, and "
-        f"{_metres(least['ideal'])} for the ideal soft decoder, which rejects nothing. The link "
+        f"Reach with every target met: {least['link']} on the link, and "
+        f"{least['ideal']} for the ideal soft decoder, which rejects nothing. The link "
         f"asks for a lead of {found.rules.min_confidence:g} nats, and holds false commands to "
-        f"{found.rules.false_budget:g} an idle slot. Its guard against a blocked beam leaves "
-        f"{_metres(least['guarded'])}, and {_metres(least['shaded'])} for the words that get "
-        "through while shadows come and go. All are given the timing and the gain, which a real "
-        "receiver has to estimate: allow for that in the margin.",
+        f"{found.rules.false_budget:g} an idle slot. {guards}All are given the timing and the "
+        "gain, which a real receiver has to estimate: allow for that in the margin.",
         f"Reach is along the lamp's axis. Angles are from the axis, at {found.distance:g} m, where "
         f"Es/N0 on the axis is {float(optics.esn0_db(found.distance)):.1f} dB. The ISI coefficient "
         f"is {optics.isi:g}, and a margin of {optics.margin_db:g} dB is held back.",
-        *[_COPIES] * found.code.has_copies,
+        *[_COPIES.format(found.rates["link"].presses.faintest_db)] * found.code.has_copies,
         _noise_budget(found),
     ]
     return "\n\n".join([aligned(rows), *(textwrap.fill(note, 96) for note in notes)])

@@ -58,6 +58,8 @@ class Optics:
     """The photodiode's axis is parallel to the lamp's, or points at the lamp."""
     isi: float = 0.0
     margin_db: float = 0.0
+    brightness: float = 0.5
+    """The share of the time that the lamp is lit. Away from half, its pulses or gaps narrow."""
 
     def steady_noise(self) -> dict[str, float]:
         """The densities, in A^2/Hz, that do not depend on our lamp."""
@@ -76,7 +78,7 @@ class Optics:
     def _snr_scale(self) -> float:
         """Es/N0 is this times I^2 / N0, where I is the lamp's current in a run of lit symbols."""
         # ISI spreads light and adds none, so the model's lit run, 1 + 2h, is the full swing.
-        signal = self.depth / (1 + 2 * self.isi)
+        signal = self.depth * 2 * min(self.brightness, 1 - self.brightness) / (1 + 2 * self.isi)
         return signal**2 / self.symbol_rate * 10 ** (-self.margin_db / 10)
 
     @property

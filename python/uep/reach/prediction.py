@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from ..code.codebook import Codebook
 from ..code.link_hazards import describe_hazards, link_hazards
 from ..code.link_rules import LinkRules
+from ..errors import InputError
 from .goals import Goal, Limits, gather_goals
 from .optics import Optics
 from .rates import Rates, rates_of
@@ -35,8 +36,8 @@ class Prediction:
     goals: list[Goal]
     rules: LinkRules
     rates: dict[str, Rates]
-    """By decoder: ideal; link, which rejects by `rules`; guarded against a blocked beam too; and
-    shaded, which is that while shadows come and go."""
+    """By decoder: ideal; link, which rejects by `rules`; and in on-air format 1, guarded against a
+    blocked beam too, and shaded, which is that while shadows come and go."""
     chosen_distance: float | None
 
     def reach(self, decoder: str, goal: Goal) -> float:
@@ -58,6 +59,11 @@ class Prediction:
 
 def predict(code: Codebook, setup: Setup, options: Limits, rules: LinkRules) -> Prediction:
     goals = gather_goals(code, {"setup": setup.limits, "option": options})
+    if code.air_format == 1 and setup.optics.brightness != Optics.brightness:
+        raise InputError(
+            "on-air format 1 cannot be dimmed, so the setup may give no led.brightness; or convert "
+            "the codebook with 'gr_uep export --air-format 2'"
+        )
     usual_isi = code.targets.isi if code.targets else 0.0
     optics = replace(setup.optics, isi=usual_isi if setup.isi is None else setup.isi)
     hazards = replace(link_hazards(code), lookalikes=())  # those come late, but they come

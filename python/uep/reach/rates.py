@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Soft decoding's error rates over as much of Es/N0 as the goals need, by the union bound."""
+"""Soft decoding's error rates over as much of Es/N0 as the goals need."""
 
 import math
 from collections.abc import Sequence
@@ -9,9 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..code.codebook import Codebook
 from ..code.link_rules import LinkRules
-from ..code.spec import Targets
-from ..design.press_loss import PressLoss
-from ..design.union_bound import UnionBound
+from ..design.press_loss import PressLoss, decoders_of
 from .goals import Goal
 
 _LOWEST_DB, _HIGHEST_DB = -30, 40
@@ -28,11 +26,8 @@ def lowest_shown(goals: Sequence[Goal]) -> float:
 class Rates:
     """One decoder's rates."""
 
-    def __init__(
-        self, code: Codebook, bound: UnionBound, goals: Sequence[Goal], presses: PressLoss
-    ) -> None:
-        self._bound, self._presses = bound, presses
-        self._favours = [level.favour for level in code.levels]
+    def __init__(self, code: Codebook, goals: Sequence[Goal], presses: PressLoss) -> None:
+        self.presses = presses
         ends = [
             self.needed_db(Goal(level, "max_loss", limit, ""))
             for level in range(len(code.levels))
@@ -46,14 +41,13 @@ class Rates:
     def needed_db(self, goal: Goal) -> float:
         """The Es/N0 from which the goal is met. Infinite if it always is, or never."""
         if goal.kind == "max_loss":
-            return self._presses.needed(goal.level, goal.limit)
-        rules = self._presses.rejection
-        return self._bound.needed(goal.level, goal.kind, goal.limit, self._favours, rules)
+            return self.presses.needed(goal.level, goal.limit)
+        return self.presses.needed_against_false(goal.level, goal.limit)
 
     def loss(self, level: int, esn0_db: ArrayLike) -> NDArray[np.float64]:
         """NaN under the span."""
         points = np.arange(self.span[0], self.span[1] + _STEP_DB, _STEP_DB)
-        rates = [self._presses.rate(level, x) for x in points]
+        rates = [self.presses.rate(level, x) for x in points]
         # A Gaussian tail is nearly a straight line in the logarithm, against Es/N0 as a ratio.
         logs, ratios = np.log(np.maximum(rates, _LEAST_RATE)), 10 ** (points / 10)
         return np.exp(np.interp(10 ** (np.asarray(esn0_db) / 10), ratios, logs, left=np.nan))
@@ -62,13 +56,7 @@ class Rates:
 def rates_of(
     code: Codebook, isi: float, goals: Sequence[Goal], rules: LinkRules, shaded: bool = False
 ) -> dict[str, Rates]:
-    """Of the ideal soft decoder, and with the link's rules against noise, then shadows too."""
-    bound = UnionBound.of(code, Targets((), (), isi), patient=True)
-    decoders = {
-        "ideal": PressLoss(code, bound, None),
-        "link": PressLoss(code, bound, rules),
-        "guarded": PressLoss(code, bound, rules, guarded=True),
-    }
-    if shaded:
-        decoders["shaded"] = PressLoss(code, bound, rules, guarded=True, wary=True)
-    return {name: Rates(code, bound, goals, presses) for name, presses in decoders.items()}
+    """Of the ideal soft decoder, and with the link's rules. Format 1 has more, for shadows."""
+    decoders = decoders_of(code, isi, rules, patient=True)
+    names = [name for name in decoders if shaded or name != "shaded"]
+    return {name: Rates(code, goals, decoders[name]()) for name in names}

@@ -34,6 +34,7 @@ _QUANTITIES: dict[str, tuple[Any, ...]] = {
     "led.efficacy": _EFFICACY,
     "led.half_angle": ("60 deg", Unit("deg", 0.01, 89, _ANGLES, False)),
     "led.depth": ("20%", Unit("", 1e-6, 1, {"": 1, "%": 0.01}, False)),
+    "led.brightness": ("20%", Unit("%", 10, 90, {"%": 1}, False)),
     "photodiode.area": (
         "7.5 mm2",
         Unit("mm2", 1e-6, 1e6, {"mm2": 1, "cm2": 100, "m2": 1e6}, False),
@@ -142,6 +143,7 @@ def _optics(fields: _Fields) -> Optics:
         temperature,
         facing,
         margin_db=fields.number("margin", Optics.margin_db),
+        brightness=fields.number("led.brightness", 100 * Optics.brightness) / 100,
     )
 
 

@@ -76,7 +76,7 @@ def test_a_quick_search_runs_few_receivers_on_noise_and_hum(trials, hum, sigma):
     x = noisy(hum * np.sin(2 * np.pi * np.arange(60_000) / 120), sigma).astype("f4")
     looking = Search(x[:, None], 12000)
     assert looking.find(CODE, 6000, thorough=False) is None
-    assert len(trials) < len(looking._groups(6000))
+    assert len(trials) < 2 * len(looking._groups(6000))  # once for each on-air format
 
 
 def test_a_quick_search_finds_a_weak_lamp_beside_hum_far_from_the_guess():

@@ -22,7 +22,6 @@ from ...recordings.formats import FORMATS
 from ...recordings.raw import pairing_of
 from ...recordings.samples import Recording, Samples, first, in_memory
 from ...running import keep_alive
-from ...uep_python import LONGEST_FRAME
 from ..branches import Branch
 from ..chunks import ChunkSink
 from ..devices import Tuning
@@ -30,7 +29,7 @@ from ..devices.watchdog import tap_device, watching
 from ..events import Event, Status
 from ..receiving import Listener, check_channel, open_input
 from ..selection import CLEARLY_BETTER_DB
-from .search import Codes, Place, Search, Sighting, hush, true_rate
+from .search import Codes, Place, Search, Sighting, hush, longest_frame, stand_in, true_rate
 
 DEVICE_SECONDS = 3.0
 USUAL_SYMBOL_RATE = 6000.0
@@ -73,6 +72,7 @@ class Finding:
     owner: str | None = None
     """The preset that the lamp uses, if it has none of the codebooks that were asked about."""
     is_ours: bool = False
+    air_format: int | None = None
 
     @property
     def statuses(self) -> list[Status]:
@@ -87,6 +87,12 @@ class Finding:
         """Those that were heard, the one that was heard longest first."""
         heard = Counter(status.lamps[0].codebook for status in self.locked)
         return [self.listener.codes[fingerprint] for fingerprint, _ in heard.most_common()]
+
+    @property
+    def address(self) -> int | None:
+        """That of the lamp that was heard longest, if its format has one and it could be read."""
+        heard = Counter(status.lamps[0].address for status in self.locked)
+        return max(heard, key=heard.__getitem__, default=None)
 
     @property
     def mismatch(self) -> Status:
@@ -111,7 +117,7 @@ class Finding:
 
     def merits(self) -> dict[int, float]:
         """For each frame's time in which there was a lock, its least Es/N0 above a hopeless one."""
-        frame, merits = LONGEST_FRAME / self.listener.symbol_rate, {}
+        frame, merits = longest_frame(self.codes) / self.listener.symbol_rate, {}
         for status in sorted(self.locked, key=lambda status: -status.snr_db):
             merits[int(status.time // frame)] = max(status.snr_db - _HOPELESS_DB, 0.1)
         return merits
@@ -184,6 +190,14 @@ def _distinct(places: Iterable[Place], symbol_rate: float) -> list[Place]:
     return sorted(kept, key=lambda place: place.tone is not None)
 
 
+def _as_locked(found: Finding, owner: str | None) -> Finding:
+    """With what its lock says of the lamp."""
+    errors = [status.clock_ppm for status in found.locked]
+    rate = true_rate(found.listener.symbol_rate, median(errors[len(errors) // 2 :]))
+    air_format = found.codes[0].air_format
+    return replace(found, symbol_rate=rate, owner=owner, is_ours=not owner, air_format=air_format)
+
+
 def _follow_up(found: Finding, search: Search, seen: Sighting, hints: Hints) -> Finding:
     """Settles the rate, then the best place, then whose codebook it is."""
     samp_rate = found.excerpt.samp_rate
@@ -196,8 +210,13 @@ def _follow_up(found: Finding, search: Search, seen: Sighting, hints: Hints) -> 
         found = replace(found, excerpt=replace(found.excerpt, samp_rate=scale))
         search, scale = Search(found.samples, scale, hints.channel, hints.part), scale / samp_rate
         tone = seen.place.tone and seen.place.tone * scale
-        seen = Sighting(Place(seen.place.branch, tone), seen.symbol_rate * scale, seen.is_ours)
-    found = replace(found, listener=replace(found.listener, symbol_rate=nominal))
+        seen = replace(
+            seen, place=Place(seen.place.branch, tone), symbol_rate=seen.symbol_rate * scale
+        )
+    preset = stand_in(seen.air_format, found.listener.code)
+    codes = load(preset) if preset else found.listener.code
+    listener = replace(found.listener, code=codes, symbol_rate=nominal)
+    found = replace(found, listener=listener, air_format=seen.air_format)
     best = sighted = _measure(found, seen.place, hints.subcarrier)
     obeyed = hints.subcarrier and best.listener.subcarrier == hints.subcarrier
     if (found.excerpt.is_complex or found.excerpt.channels > 1) and not (obeyed and best.locked):
@@ -207,15 +226,14 @@ def _follow_up(found: Finding, search: Search, seen: Sighting, hints: Hints) -> 
         )
         best = reduce(lambda kept, trial: trial if trial.beats(kept) else kept, [*trials, best])
         best = best if best.locked else sighted
-    best = replace(best, is_ours=bool(best.locked) or seen.is_ours)
+    best = replace(best, symbol_rate=seen.symbol_rate, is_ours=seen.is_ours)
+    if best.locked:
+        return _as_locked(best, preset)
     if not best.is_ours and (owner := best.mismatch.preset):
-        other = replace(found, listener=replace(found.listener, code=load(owner)), owner=owner)
+        other = replace(best, listener=replace(found.listener, code=load(owner)), owner=owner)
         best = _measure(other, seen.place, hints.subcarrier)
-    errors = [status.clock_ppm for status in best.locked]
-    later = errors[len(errors) // 2 :]
-    return replace(
-        best, symbol_rate=true_rate(nominal, median(later)) if later else seen.symbol_rate
-    )
+        return _as_locked(best, owner) if best.locked else best
+    return best
 
 
 def _examine(
@@ -304,7 +322,8 @@ def with_input_measured(found: Finding) -> Finding:
     if found.symbol_rate:
         return found
     loudest = int(np.argmax(np.nan_to_num(found.samples[: 1 << 16]).real.std(axis=0, dtype="f8")))
-    return _measure(found, Place(Branch(loudest)), None)
+    found = _measure(found, Place(Branch(loudest)), None)
+    return _as_locked(found, None) if found.locked else found  # it had longer than the search
 
 
 def record(target: str, hints: Hints, tuning: Tuning, seconds: float) -> Recording:

@@ -10,10 +10,9 @@ from typing import Any
 import numpy as np
 
 from ...code.codebook import Codebook
-from ...code.link_rules import LinkRules, air_symbols
-from ...code.spec import Targets
-from ...design.press_loss import PressLoss
-from ...design.union_bound import UnionBound
+from ...code.link_hazards import link_hazards
+from ...code.link_rules import air_symbols
+from ...design.press_loss import link_loss
 from ...units import metric
 from ..conditions import Conditions, mismatch_advice
 from ..events import Command, Interferer
@@ -25,7 +24,7 @@ MARGIN_LOSS = 1e-3
 
 def _margins(code: Codebook, snr: float, isi: float) -> dict[str, float | None]:
     """Rounded down. None for a level that loses more than MARGIN_LOSS even without noise."""
-    presses = PressLoss(code, UnionBound.of(code, Targets((), (), isi), False), LinkRules(), True)
+    presses = link_loss(code, isi)
     margins = {v.name: snr - presses.needed(i, MARGIN_LOSS) for i, v in enumerate(code.levels)}
     return {k: math.floor(10 * db) / 10 if math.isfinite(db) else None for k, db in margins.items()}
 
@@ -93,6 +92,13 @@ def _advice(
         )
     if not found.is_ours and not found.owner:
         advice.append(mismatch_advice(found.mismatch, found.listener.codes, names))
+        if names.keys().isdisjoint(found.listener.codes):
+            advice.append(
+                f"it sends on-air format {found.air_format}; if it has your commands, "
+                f"'gr_uep export --air-format {found.air_format}' gives its codebook"
+            )
+    if found.locked and found.air_format == 2 and (few := link_hazards(found.codes[0]).caution):
+        advice.append(few)
     if conditions.another_lamp:
         advice.append("another sender is in view: rx follows both with --lamps 2")
     if weak and not conditions.has_jitter:
@@ -141,6 +147,8 @@ def report(found: Finding, hints: Hints, names: dict[str, str], were_given: bool
         "subcarrier": found.listener.subcarrier,
         "symbol_rate": rate and nominal,
         "clock_ppm": round(1e6 * (nominal / rate - 1)) if rate and locked and is_known else None,
+        "air_format": found.air_format,
+        "address": found.address,
         "codebook": next(iter(heard), found.owner),
         "codebooks": heard or [found.owner] * bool(found.owner),
         "codebook_matches": found.is_ours if rate and were_given else None,

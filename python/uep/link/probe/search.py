@@ -9,12 +9,15 @@ shows as a line in the spectrum, since half of a keyed tone's power is in its ca
 Receivers are dear, so at first they run only near the likeliest rate and where the edges show a
 clock. That passes over a lamp that is both faint and brief or slow, for which a thorough search
 then runs them everywhere else.
+
+A receiver knows only the headers of its codebooks' on-air formats, so if those show nothing,
+a quick search follows with a preset of each other format.
 """
 
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import count, takewhile
 from statistics import median
@@ -24,7 +27,8 @@ import numpy as np
 from gnuradio import gr
 
 from ... import uep_python as native
-from ...code.codebook import Codebook
+from ...code.codebook import Codebook, as_codes
+from ...files.loading import load
 from ...recordings.samples import Samples
 from ...running import Mailbox, run
 from ..branches import Branch, branches_of
@@ -32,6 +36,7 @@ from ..chunks import ChunkSource
 from ..events import status_of
 from .clock_line import clock_evidence, clock_rate
 
+_STAND_INS = {1: "road45", 2: "steady45"}  # by on-air format, where no given codebook has it
 _STEP = 1.05
 _GROUP = 7  # rates that share one decimation: half an octave
 _USUAL_SAMPLES_A_SYMBOL = 12  # where the search begins
@@ -62,6 +67,7 @@ class Place:
 class Sighting:
     place: Place
     symbol_rate: float
+    air_format: int
     is_ours: bool
 
 
@@ -135,9 +141,14 @@ def _block_means(samples: Samples, size: int) -> Samples:
     return samples if size == 1 else rows @ np.full(size, 1 / size, samples.dtype)
 
 
-def _windows(light: Samples, period: float) -> list[Samples]:
+def longest_frame(codes: Iterable[Codebook]) -> int:
+    """Symbols in the longest frame of their formats, which the shortest words fill."""
+    return max((native.frame_shape(1, code.air_format)[0] for code in codes), default=0)
+
+
+def _windows(light: Samples, period: float, symbols: int) -> list[Samples]:
     """Some frames around the most restless one and, if there are more, around a middling one."""
-    frame, lag = int(native.LONGEST_FRAME * period), int(period)
+    frame, lag = int(symbols * period), int(period)
     if len(light) <= (size := _WINDOW_FRAMES * frame):
         return [light]
     order = np.argsort(_block_means(np.abs(light[lag:] - light[:-lag]), frame))
@@ -160,6 +171,12 @@ def _worth_running(trials: Iterable[tuple[int, _Trial]], thorough: bool) -> Iter
 def hush(_flowgraph: gr.top_block, receiver: Any) -> None:
     """Another codebook is a result here, and nothing to warn of."""
     receiver.set_log_level("error")
+
+
+def stand_in(air_format: int, codes: Codes) -> str | None:
+    """The preset with which to look for lamps of a format that none of these codebooks has."""
+    is_held = any(code.air_format == air_format for code in as_codes(codes))
+    return None if is_held else _STAND_INS[air_format]
 
 
 def _try_rates(
@@ -247,7 +264,7 @@ class Search:
         usual = guess or self._rate / _USUAL_SAMPLES_A_SYMBOL
         return sorted(groups, key=lambda group: abs(math.log(group[len(group) // 2] / usual)))
 
-    def _trials_at(self, place: Place, rates: Sequence[float]) -> dict[bool, _Trial]:
+    def _trials_at(self, place: Place, rates: Sequence[float], frame: int) -> dict[bool, _Trial]:
         """By whether the window is the loudest. Those in which nothing moves are left out."""
         if not (view := self._view(place)(rates[0])):
             return {}
@@ -256,13 +273,13 @@ class Search:
         return {
             loudest: _Trial(place, loudest, rates, window.copy(), samp_rate)
             for loudest, window in zip(
-                (True, False), _windows(light, samp_rate / rates[-1]), strict=False
+                (True, False), _windows(light, samp_rate / rates[-1], frame), strict=False
             )
             if len(window) and window.std(dtype="f8") > rounding
         }
 
     def _trials(
-        self, guess: float | None, tone: float | None, deadline: float
+        self, frame: int, guess: float | None, tone: float | None, deadline: float
     ) -> Iterator[tuple[int, _Trial]]:
         """Each with the rank of its rates. All the loudest windows come first."""
         groups, middling = self._groups(guess), []
@@ -270,12 +287,30 @@ class Search:
             for rank, rates in enumerate(groups):
                 if time.process_time() > deadline:
                     return
-                trials = self._trials_at(place, rates)
+                trials = self._trials_at(place, rates, frame)
                 if True in trials:
                     yield rank, trials[True]
                 if False in trials:
                     middling.append((rank, trials[False]))
         yield from takewhile(lambda _: time.process_time() <= deadline, middling)
+
+    def _closer(self, codes: list[Codebook], trial: _Trial, rate: float) -> Iterator[Sighting]:
+        """Looks again around a lamp's rate, which may lie in the next group, and by format."""
+        rates = [min(rate * _STEP**n, self._rate / 2) for n in (1, 0, -1)]
+        again = self._trials_at(trial.place, rates, longest_frame(codes)).get(trial.loudest)
+        for each in filter(None, (again, trial)):
+            for number in sorted({code.air_format for code in codes}):
+                alike = [code for code in codes if code.air_format == number]
+                if found := _try_rates(alike, each.light, each.samp_rate, each.rates):
+                    yield Sighting(trial.place, found[0], number, found[1])
+
+    def _first(self, codes: list[Codebook], trials: Iterable[_Trial]) -> Sighting | None:
+        for trial in trials:
+            if found := _try_rates(codes, trial.light, trial.samp_rate, trial.rates):
+                alike = (s for s in self._closer(codes, trial, found[0]) if s.is_ours >= found[1])
+                if seen := next(alike, None):
+                    return seen
+        return None
 
     def find(
         self,
@@ -286,11 +321,13 @@ class Search:
         deadline: float = math.inf,
     ) -> Sighting | None:
         """`symbol_rate` and `tone` say only where to begin. `deadline` is a `process_time`."""
-        for trial in _worth_running(self._trials(symbol_rate, tone, deadline), thorough):
-            if found := _try_rates(codes, trial.light, trial.samp_rate, trial.rates):
-                # The true rate may lie in the next group, so look again around this one.
-                rates = [min(found[0] * _STEP**n, self._rate / 2) for n in (1, 0, -1)]
-                again = self._trials_at(trial.place, rates).get(trial.loudest)
-                closer = _try_rates(codes, again.light, again.samp_rate, rates) if again else None
-                return Sighting(trial.place, *(closer or found))
-        return None
+
+        def look(held: list[Codebook], thorough: bool) -> Sighting | None:
+            trials = self._trials(longest_frame(held), symbol_rate, tone, deadline)
+            return self._first(held, _worth_running(trials, thorough))
+
+        if seen := look(as_codes(codes), thorough):
+            return seen
+        others = [load(name) for number in _STAND_INS if (name := stand_in(number, codes))]
+        seen = look(others, False) if others else None
+        return seen and replace(seen, is_ours=False)
