@@ -53,11 +53,12 @@ def test_the_table_and_its_options():
         printed = cli_here(f"inspect v2x45 --no-compare {options}").stdout
         return next(line for line in printed.splitlines() if line.startswith("idle")).split()
 
-    *_, times, least_rate, most_depth = row("--symbol-rate 6k")
+    *_, times, least_rate, most_depth, _pst_lm, _svm = row("--symbol-rate 6k")
     assert float(times) > 1
-    assert 0.99 < float(row(f"--symbol-rate {least_rate}")[-3]) <= 1
-    assert 0.99 < float(row(f"--symbol-rate 6k --depth {most_depth}")[-3]) <= 1
+    assert 0.99 < float(row(f"--symbol-rate {least_rate}")[-5]) <= 1
+    assert 0.99 < float(row(f"--symbol-rate 6k --depth {most_depth}")[-5]) <= 1
     assert row("--symbol-rate 1M")[1:5] == ["none", "under", "1250", "Hz"]
+    assert row("--symbol-rate 300")[-2:] == ["-", "-"]
     assert "--depth is ignored" in in_process("inspect v2x45 --no-compare --depth 5")
     assert "at most 100" in refusal_here("inspect v2x45 --symbol-rate 6k --depth 101")
 

@@ -3,6 +3,7 @@
 
 import json
 import math
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ import click
 from ..code.codebook import FINGERPRINTS, Codebook
 from ..code.comparison import compare as compare_codebooks
 from ..code.levels import Level
-from ..code.link_hazards import describe_hazards, link_hazards
+from ..code.link_hazards import LinkHazards, describe_hazards, link_hazards
 from ..code.link_rules import air_symbols
 from ..code.properties import inter_level_rules, runs, weights
 from ..design import DEFAULT_TIME_LIMIT
@@ -25,7 +26,9 @@ from ..files.loading import load, path_of, presets
 from ..files.plots import check_plot_path, plot_distances
 from ..files.table import TABLE_SUFFIXES
 from ..files.text import check_not_input, check_writable
+from ..uep_python import LAST_AIR_FORMAT
 from ..units import time_text
+from .air_table import air_report, air_table, with_link_needs
 from .common import (
     FILE,
     STDOUT,
@@ -81,17 +84,20 @@ def _air_time_text(level: dict[str, Any]) -> str:
     return time_text(seconds) if seconds else f"{level['air_symbols']:.0f} symbols"
 
 
-def _report(code: Codebook, symbol_rate: float | None = None) -> dict[str, Any]:
+def _report(
+    code: Codebook, hazards: LinkHazards, symbol_rate: float | None = None
+) -> dict[str, Any]:
     promised = [level.corrects for level in code.promise.levels] if code.promise else None
     if code.targets and not any(promised or ()):
         promised = None
     longest = runs(code)
-    hazards = link_hazards(code)
     return {
         "length": code.n,
         "messages": len(code),
         "fingerprint": code.fingerprint,
         "covers_meanings": code.covers_meanings,
+        "air_format": code.air_format,
+        **({} if hazards.refusal else air_report(code, symbol_rate)),
         "made": code.made or None,
         "levels": [
             {key: getattr(level, key) for key in ("name", "size", "first", "distance", "corrects")}
@@ -122,7 +128,7 @@ def _comparisons(code: Codebook, compare: bool, check: bool | None) -> dict[str,
             parts["equal_protection"] = {"distance": best.distance, "corrects": best.corrects}
         if _has_targets(code):
             check = len(code) <= MOST_CHECKED_MESSAGES if check is None else check
-            parts["targets"] = target_report(code, equal, check, progress)
+            parts["targets"] = with_link_needs(target_report(code, equal, check, progress), code)
         else:
             warn_ignored("--check", "the codebook has no error targets")
     return parts
@@ -175,7 +181,9 @@ def _summary(report: dict[str, Any]) -> str:
     targets = [target_tables(report["targets"])] if "targets" in report else []
     if targets and any(level["copies"] > 1 for level in report["levels"]):
         targets.append("These rates are of single words. 'gr_uep reach' gives those with copies.")
-    return "\n\n".join([title, aligned(rows), *targets, *report["notes"], *report["link"]["notes"]])
+    air = [air_table(report)] if "frame" in report else []
+    notes = [*report["notes"], *air, *report["link"]["notes"]]
+    return "\n\n".join([title, aligned(rows), *targets, *notes])
 
 
 def _spacing(rules: dict[str, bool]) -> str:
@@ -226,6 +234,12 @@ def _details(report: dict[str, Any]) -> str:
     type=click.Choice(FINGERPRINTS),
     help="What it covers; words is the form of earlier releases. [default: meanings]",
 )
+@click.option(
+    "--air-format",
+    type=click.IntRange(1, LAST_AIR_FORMAT),
+    metavar="1|2",
+    help="How it goes on the air. [default: the spec's, else that of --extend, else 1]",
+)
 @click.option("--shortest", is_flag=True, help="Find the shortest length that fits.")
 @click.option("--esn0", type=float, help="The Es/N0, in dB, at which error targets must be met.")
 @click.option("--effort", type=float, default=1.0, help="Scales the search for error targets.")
@@ -268,7 +282,11 @@ def design(
     save_beside_the_old(code, out, explain=not in_place)
     if not _has_targets(code):
         warn_ignored("--compare", "the spec has no error targets; 'inspect' compares radii")
-    click.echo(_summary(_report(code) | _comparisons(code, compare and _has_targets(code), check)))
+    hazards = link_hazards(code)
+    if code.air_format > 1:  # the designer has warned of too few copies
+        hazards = replace(hazards, caution="")
+    comparisons = _comparisons(code, compare and _has_targets(code), check)
+    click.echo(_summary(_report(code, hazards) | comparisons))
     if deployed is not None:
         click.echo(f"\nAgainst {extend}:\n\n{comparison_text(compare_codebooks(deployed, code))}")
 
@@ -289,6 +307,12 @@ def design(
     default="100",
     help="For flicker: the share of the light that a dark symbol lacks.",
 )
+@click.option(
+    "--brightness",
+    type=Percent(10, 90),
+    default="50",
+    help="For flicker in on-air format 2: the share of the time that the lamp is lit.",
+)
 @encoding_option
 def inspect(
     code: str,
@@ -299,6 +323,7 @@ def inspect(
     messages: bool,
     symbol_rate: float | None,
     depth: float,
+    brightness: float,
     encoding: str | None,
 ) -> None:
     """Measure CODE: a preset, a codebook file, or a CSV or .xlsx of codewords."""
@@ -308,11 +333,13 @@ def inspect(
         check_not_input(output, path_of(code))
     warn_if_encoding_unused(encoding, path_of(code))
     codebook = load(code, encoding)
-    report = _report(codebook, symbol_rate) | _comparisons(codebook, compare, check)
+    report = _report(codebook, link_hazards(codebook), symbol_rate)
     if symbol_rate and not report["link"]["refusal"]:
-        report["flicker"] = flicker_report(codebook, symbol_rate, depth)
+        report["flicker"] = flicker_report(codebook, symbol_rate, depth, brightness)
     else:
-        warn_ignored("--depth", "it needs --symbol-rate, and a codebook that the link can carry")
+        for option in ("--depth", "--brightness"):
+            warn_ignored(option, "it needs --symbol-rate, and a codebook that the link can carry")
+    report |= _comparisons(codebook, compare, check)
     if messages:
         report["message_list"] = _messages(codebook)
     if plot:

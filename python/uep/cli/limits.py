@@ -67,13 +67,15 @@ class Hertz(click.ParamType):
 
 
 class Percent(click.ParamType):
-    """Up to 100, with or without its sign."""
+    """With or without its sign."""
 
     name = "percent"
 
+    def __init__(self, low: float = 1e-6, high: float = 100) -> None:
+        self._range = InWords(click.FloatRange(low, high))
+
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
-        allowed = InWords(click.FloatRange(1e-6, 100))
-        return allowed.convert(str(value).rstrip("% "), param, ctx)
+        return self._range.convert(str(value).rstrip("% "), param, ctx)
 
 
 RATES = (1e-3, 1e12)

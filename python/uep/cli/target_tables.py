@@ -14,9 +14,14 @@ _HEADINGS = {
     "equal": "equal",
     "equal_with_favours": "equal, favours",
 }
+_OF_WORDS = (
+    "'on the link' adds the receiver's rules against noise, and 'guarded' its rule against a "
+    "blocked beam too."
+)
+_OF_PAIRS = "'on the link' is for on-air format 2: two symbols a bit, all copies, and no favours."
 
 
-def _decibels(value: float) -> str:
+def decibels(value: float) -> str:
     return f"{value:.2f}" if math.isfinite(value) else "never" if value > 0 else "any"
 
 
@@ -26,18 +31,15 @@ def _name(target: dict[str, Any]) -> str:
 
 def _needs(report: dict[str, Any]) -> str:
     every = report["needs"] | {key: report[key] for key in ("link", "guarded")}
-    needs = {key: every[key] for key in _HEADINGS if key in every}
+    needs = {key: every[key] for key in _HEADINGS if every.get(key)}
     rows = [["target", *(_HEADINGS[key] for key in needs)]]
     for i, target in enumerate(report["each"]):
-        rows.append([_name(target), *(_decibels(need["by_target"][i]) for need in needs.values())])
-    rows.append(["all", *(_decibels(need["esn0_db"]) for need in needs.values())])
+        rows.append([_name(target), *(decibels(need["by_target"][i]) for need in needs.values())])
+    rows.append(["all", *(decibels(need["esn0_db"]) for need in needs.values())])
     channel = f" at h = {report['isi']:g}" if report["isi"] else ""
     text = f"Es/N0 in dB from which soft decoding meets each target{channel}, by the union bound\n"
     text += aligned(rows)
-    text += (
-        "\n'on the link' adds the receiver's rules against noise, and 'guarded' its rule against a "
-        "blocked beam too."
-    )
+    text += "\n" + (_OF_WORDS if report["guarded"] else _OF_PAIRS)
     if report["sampled"]:
         text += "\nThese are estimates, from a sample of the largest levels' words."
     if "equal" in needs:
