@@ -30,10 +30,10 @@ public:
     void add(int32_t id, const timed_slot& first, int heard, int copies)
     {
         end_at(first);
-        if (d_presses.size() == most_presses)
-            d_presses.pop_front();
         if (heard < copies)
             d_presses.push_back({ id, first, heard, copies });
+        if (d_presses.size() > most_presses)
+            d_presses.pop_front();
     }
 
     //! The command that this slot may be a further copy of; -1 if there is none.
@@ -44,12 +44,13 @@ public:
         return found == d_presses.rend() ? -1 : found->id;
     }
 
-    //! This slot holds something else, and copies come in a row.
+    //! This slot holds something else, and copies come in a row. The press stays in the log, as
+    //! its slots may be read again.
     void end_at(const timed_slot& slot)
     {
-        const auto is_over = [&](const logged& each) { return covers(each, slot); };
-        d_presses.erase(std::remove_if(d_presses.begin(), d_presses.end(), is_over),
-                        d_presses.end());
+        for (logged& press : d_presses)
+            if (covers(press, slot))
+                press.copies = slots_into(press, slot);
     }
 
 private:
@@ -64,11 +65,17 @@ private:
         int copies;
     };
 
-    bool covers(const logged& press, const timed_slot& slot) const
+    int slots_into(const logged& press, const timed_slot& slot) const
     {
         const slot_name& first = press.first.name;
         const int frames = slot.name.frame.after(-first.frame.counter).counter;
-        const int later = frames * d_shape.slots + slot.name.number - first.number;
+        return frames * d_shape.slots + slot.name.number - first.number;
+    }
+
+    bool covers(const logged& press, const timed_slot& slot) const
+    {
+        const slot_name& first = press.first.name;
+        const int later = slots_into(press, slot);
         const double symbols = (slot.start - press.first.start) / slot.period;
         return slot.name.frame.address == first.frame.address && later >= press.heard &&
                later < press.copies && symbols > 0 &&

@@ -101,4 +101,7 @@ TEST_CASE("pairs: copies are counted across the counter's wrap, and for one addr
         CHECK(log.copied_in(slot(2, first + later)) == -1);
     }
     CHECK(log.copied_in(slot(1, first + 3 + 256 * 8)) == -1);
+    log.end_at(slot(1, first + 6));
+    CHECK(log.copied_in(slot(1, first + 5)) == 7); // as it is read again
+    CHECK(log.copied_in(slot(1, first + 7)) == -1);
 }
