@@ -85,8 +85,8 @@ def test_both_reach_a_device(alsa_files):
         ("road45 --brightness 50", "format 1 has no --brightness"),
         ("steady45 --address 256", "at most 255"),
         *(
-            (f"steady45 --brightness {bad}", "is not a percentage from 10 to 90, such as 20")
-            for bad in ("0.2", "91%", "nan", "dim")
+            (f"steady45 --brightness {bad}", "at least 10 and at most 90")
+            for bad in ("0.2", "91%", "nan")
         ),
     ],
 )

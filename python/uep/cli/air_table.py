@@ -5,10 +5,9 @@ from typing import Any
 
 from .. import uep_python as native
 from ..code.codebook import Codebook
-from ..code.link_hazards import link_hazards
 from ..code.link_rules import LinkRules
 from ..design.press_loss import link_loss
-from ..design.union_bound import listed, rounded_up
+from ..design.union_bound import rounded_up
 from .common import aligned
 from .target_tables import decibels
 
@@ -50,18 +49,6 @@ def air_report(code: Codebook, symbol_rate: float | None) -> dict[str, Any]:
     rate = symbol_rate and symbol_rate * slots / symbols
     frame = {"symbols": symbols, "slots": slots, "slots_per_second": rate}
     return {"frame": frame, "evidence": _evidence(code) if code.air_format == 2 else None}
-
-
-def with_link_needs(targets: dict[str, Any], code: Codebook) -> dict[str, Any]:
-    """A target_report, whose figures for the link are format 1's, with those of the code's own."""
-    if code.air_format == 1 or link_hazards(code).refusal:
-        return targets
-    assert code.targets
-    presses = link_loss(code, code.targets.isi)
-    needed = {"max_loss": presses.needed, "max_false": presses.needed_against_false}
-    each = [rounded_up(needed[kind](level, limit)) for level, kind, limit in listed(code.targets)]
-    link = {"esn0_db": max(each), "by_target": each, "favours": [0.0] * len(code.levels)}
-    return targets | {"link": link, "guarded": None}
 
 
 def air_table(report: dict[str, Any]) -> str:

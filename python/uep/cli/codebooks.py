@@ -28,7 +28,7 @@ from ..files.table import TABLE_SUFFIXES
 from ..files.text import check_not_input, check_writable
 from ..uep_python import LAST_AIR_FORMAT
 from ..units import time_text
-from .air_table import air_report, air_table, with_link_needs
+from .air_table import air_report, air_table
 from .common import (
     FILE,
     STDOUT,
@@ -128,7 +128,7 @@ def _comparisons(code: Codebook, compare: bool, check: bool | None) -> dict[str,
             parts["equal_protection"] = {"distance": best.distance, "corrects": best.corrects}
         if _has_targets(code):
             check = len(code) <= MOST_CHECKED_MESSAGES if check is None else check
-            parts["targets"] = with_link_needs(target_report(code, equal, check, progress), code)
+            parts["targets"] = target_report(code, equal, check, progress)
         else:
             warn_ignored("--check", "the codebook has no error targets")
     return parts

@@ -7,7 +7,6 @@ import stat
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -34,21 +33,8 @@ from .common import (
     warn_if_encoding_unused,
     warn_ignored,
 )
-from .limits import RATES, Hertz
+from .limits import RATES, Hertz, Percent
 from .link import ENDPOINTS, link_options, own_stdout, path_named, tuning_of
-
-_DIMMEST, _BRIGHTEST = 10, 90  # percent
-
-
-def _share_of(_ctx: click.Context, _option: click.Parameter, percent: str | None) -> float | None:
-    if percent is None:
-        return None
-    with suppress(ValueError):
-        if _DIMMEST <= (number := float(percent.strip().removesuffix("%"))) <= _BRIGHTEST:
-            return number / 100
-    raise click.BadParameter(
-        f"{percent!r} is not a percentage from {_DIMMEST} to {_BRIGHTEST}, such as 20 or 20%."
-    )
 
 
 def _lamp_options(code: Codebook, options: dict[str, Any]) -> dict[str, Any]:
@@ -106,8 +92,9 @@ def _listed_commands(code: Codebook, source: Path | None, encoding: str | None) 
 @click.option(
     "--brightness",
     metavar="PERCENT",
-    callback=_share_of,
-    help=f"Dims the lamp in on-air format 2, from {_DIMMEST} to {_BRIGHTEST}. [default: 50]",
+    type=Percent(10, 90),
+    callback=lambda _ctx, _option, percent: percent and percent / 100,
+    help="Dims the lamp in on-air format 2, from 10 to 90. [default: 50]",
 )
 def tx(
     code: str,

@@ -4,16 +4,19 @@
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from ..code.codebook import Codebook
+from ..code.link_hazards import link_hazards
 from ..code.link_rules import LinkRules
-from ..code.spec import LevelSpec, Spec
+from ..code.spec import LevelSpec, Spec, Targets
 from ..simulate import simulate
 from ..simulate.results import Estimate, Result
 from .attempt import BASE_EFFORT, Designer
+from .press_loss import link_loss
 from .shaping import Shaper
 from .union_bound import Rules, UnionBound, held_losses, listed, rounded_up
 
@@ -53,6 +56,21 @@ def _column(bound: UnionBound, favours: list[float], rules: Rules = None) -> dic
     return {"esn0_db": max(each), "by_target": each, "favours": favours}
 
 
+def _link_columns(code: Codebook, targets: Targets, bound: UnionBound) -> dict[str, Any]:
+    """Format 1's are for one word, with favours. Format 2's is for a press, and needs no guard."""
+    favours = [level.favour for level in code.levels]
+    if code.air_format == 1 or link_hazards(code).refusal:
+        rules = partial(LinkRules().rejection, code, targets.isi)
+        return {
+            name: _column(bound, favours, rules(name == "guarded")) for name in ("link", "guarded")
+        }
+    presses = link_loss(code, targets.isi)
+    needed = {"max_loss": presses.needed, "max_false": presses.needed_against_false}
+    each = [rounded_up(needed[kind](level, limit)) for level, kind, limit in listed(targets)]
+    link = {"esn0_db": max(each), "by_target": each, "favours": [0.0] * len(favours)}
+    return {"link": link, "guarded": None}
+
+
 def _simulated(code: Codebook, results: list[Result], level: int, kind: str) -> Estimate:
     if kind == "max_loss":
         return results[level].mer
@@ -68,10 +86,7 @@ def target_report(
     favours, plain = [level.favour for level in code.levels], [0.0] * len(code.levels)
     bound = UnionBound.of(code, targets, patient=False)
     columns = {"code": _column(bound, favours), "code_without_favours": _column(bound, plain)}
-    on_link = {
-        name: _column(bound, favours, LinkRules().rejection(code, targets.isi, name == "guarded"))
-        for name in ("link", "guarded")
-    }
+    on_link = _link_columns(code, targets, bound)
     sampled = bound.sampled
     if equal is not None:
         peer = UnionBound.of(equal_peer(code, equal, progress), targets, patient=False)

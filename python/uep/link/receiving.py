@@ -28,6 +28,7 @@ from .timing import Timing
 
 Events = Generator[Event, None, None]
 
+_LEAST_BUDGET = 1e-30
 _MOST_BACKLOG = 4096  # messages; they have no back pressure, so a file would outrun its reader
 _MOST_RATE_FOR_ALL_PARTS = 4e6  # of a radio; three receivers might not keep up with a faster one
 _SAMPLES_A_SYMBOL = 8  # for a list of edges
@@ -74,6 +75,12 @@ class Listener:
         parts = {"i": blocks.complex_to_real, "q": blocks.complex_to_imag}
         return [parts.get(part, blocks.complex_to_mag)()] if is_complex else [], samp_rate
 
+    def _budget_of_each(self, branches: int) -> float:
+        """Any branch may come to be followed, so format 2's proof has them share the budget."""
+        is_proved = any(code.air_format > 1 for code in self.codes.values())
+        is_valid = branches * _LEAST_BUDGET <= self.false_budget <= 1  # or the block says why not
+        return self.false_budget / (branches if is_proved and is_valid else 1)
+
     def _selector(
         self,
         flowgraph: gr.top_block,
@@ -85,6 +92,7 @@ class Listener:
     ) -> BranchSelector:
         """`form` is the ports' rate, and whether they are complex."""
         candidates: list[BranchReceiver] = []
+        budget = self._budget_of_each(len(branches))
         for branch in branches:
             chain = [blocks.float_to_complex() if branch.channel is None else ports[branch.channel]]
             for place, port in enumerate(ports if branch.channel is None else ()):
@@ -96,7 +104,7 @@ class Listener:
                 samp_rate,
                 self.symbol_rate,
                 self.min_confidence,
-                false_budget=self.false_budget,
+                false_budget=budget,
                 look_back=look_back,
                 lamps=self.lamps,
                 logs_cautions=self.logs_cautions and not candidates,

@@ -97,3 +97,9 @@ def test_another_codebook_is_a_mismatch_and_a_preset_is_named(polarity):
 def test_noise_and_format_1_are_no_lamp():
     for light in (np.zeros(2_000_000), uep.transmit(ROAD, range(136), *RATES)):
         assert {s["state"] for s in hear(STEADY, light, 12)[1]} == {"searching"}
+
+
+def test_a_header_that_comes_out_of_the_dark_has_no_foreign_side_lobe():
+    x, t = idle_light(STEADY, 2400)
+    _, status = hear(STEADY, x * (np.arange(len(t)) // SPS % 976 < 256), 12)
+    assert {s["state"] for s in status} == {"locked"}

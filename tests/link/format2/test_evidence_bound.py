@@ -152,3 +152,15 @@ def test_words_that_cannot_reach_the_budget_are_counted_as_lost():
     heard, status = hear(sent.code, sent.x, 20)
     assert sent.score(heard).holds()
     assert status[-1]["unreadable"] == 0
+
+
+def test_channels_share_the_budget():
+    """A perfect slot of 31 bits gives 21.46 nats, and 140 of these commands need 21.17."""
+    bits = np.r_[
+        np.zeros((1, 31)), [np.random.default_rng(n).permutation(31) < 15 for n in range(140)]
+    ]
+    code = disguised(bits)
+    x = uep.transmit(code, [5], *RATES)
+    assert len(uep.receive(code, x, *RATES)) == 1
+    with pytest.warns(UserWarning, match="unreadable"):
+        assert not uep.receive(code, np.c_[x, x], *RATES)

@@ -142,11 +142,12 @@ def test_a_press_that_began_in_the_dark_ends_at_idle():
     assert sent.through(sent.x * beam, 20).holds()
 
 
-def test_it_locks_within_half_a_second_from_any_moment():
+def test_it_locks_on_the_first_whole_header():
     x, _ = idle_light(STEADY, 8)
-    for start in range(0, 976 * SPS, 401):
-        _, status = hear(STEADY, x[start:], 10, seed=start)
-        assert next(s["time"] for s in status if s["state"] == "locked") < 0.25
+    for start in range(41, 976 * SPS, 41):
+        _, status = hear(STEADY, x[start : 1500 * SPS], 10, seed=start)
+        due = (976 + 256 - start / SPS) / SYMBOL_RATE
+        assert next(s["time"] for s in status if s["state"] == "locked") < due + 0.04
 
 
 def test_looking_back_reads_the_slots_before_the_first_header():

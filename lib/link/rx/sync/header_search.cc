@@ -31,8 +31,16 @@ constexpr double sum_rounding = 1e-12; // of a running sum of doubles, with room
 } // namespace
 
 header_search::header_search(const std::vector<air_format>& formats, double samples_per_symbol)
-    : d_cell(samples_per_symbol / cells_a_symbol), d_judge(formats)
+    : d_cell(samples_per_symbol / cells_a_symbol),
+
+      d_judge(formats)
 {
+    // Symbols that lean on their neighbours, as pairs do, have side lobes over a symbol out. They
+    // also have so little energy between them that a match there would seem the best.
+    if (formats[0].shape().margin > 0) {
+        d_peak = 2 * cells_a_symbol;
+        d_phases = cells_a_symbol / 2;
+    }
 }
 
 int header_search::header_cells() const { return (d_judge.length() + 2) * cells_a_symbol + margin; }
@@ -57,7 +65,7 @@ void header_search::correlate(int count)
             offsets[d_judge.headers()[0][i] > 0 ? lit++ : sync_length - 1 - (i - lit)] =
                 i * cells_a_symbol + static_cast<int>(std::floor(from_middle * (rate - 1) + 0.5));
         }
-        for (int at = margin - cells_a_symbol; at < margin + count + cells_a_symbol; at += group) {
+        for (int at = margin - d_peak; at < margin + count + d_peak; at += group) {
             four sums[together]{};
             const auto load = [&](int i, int part) {
                 four y;
@@ -80,9 +88,14 @@ void header_search::correlate(int count)
     d_sums.assign(cells + cells_a_symbol, 0);
     for (int i = 0; i < cells; ++i)
         d_sums[i + cells_a_symbol] = d_sums[i] + static_cast<double>(d_filtered[i]) * d_filtered[i];
-    for (int at = margin - cells_a_symbol; at < margin + count + cells_a_symbol; ++at) {
+    const auto energy_at = [&](int at) {
         const double until = d_sums[at + sync_length * cells_a_symbol];
-        const double energy = until - d_sums[at] + sum_rounding * until + tiny_power;
+        return until - d_sums[at] + sum_rounding * until + tiny_power;
+    };
+    for (int at = margin - d_peak; at < margin + count + d_peak; ++at) {
+        double energy = energy_at(at);
+        for (int phase = 1; phase <= d_phases; ++phase)
+            energy = std::max({ energy, energy_at(at - phase), energy_at(at + phase) });
         d_match[at] = static_cast<float>(static_cast<double>(d_match[at]) * d_match[at] /
                                          (sync_length * energy));
     }
@@ -180,7 +193,7 @@ header_search::next(const sample_history& samples, double& from, double to)
         for (int cell = margin; cell < margin + count; ++cell) {
             const float* match = &d_match[cell];
             if (*match < least_sync_match ||
-                std::max_element(match - cells_a_symbol, match + cells_a_symbol + 1) != match)
+                std::max_element(match - d_peak, match + d_peak + 1) != match)
                 continue;
             if (auto found = examine(cell)) {
                 from = origin + (cell + 2 * cells_a_symbol) * d_cell;

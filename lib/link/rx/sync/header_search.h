@@ -37,7 +37,9 @@ private:
     std::optional<header_sighting> examine(int cell) const;
     std::optional<header_sighting> judge(const placement& where, bool as_ours) const;
 
-    double d_cell; //!< a quarter of a symbol, in samples
+    double d_cell;               //!< a quarter of a symbol, in samples
+    int d_peak = cells_a_symbol; //!< cells on each side that a peak must top
+    int d_phases = 0;            //!< cells on each side whose energy a match is held against too
     header_judge d_judge;
     cell_filter d_filter;
     std::vector<double> d_sums;
