@@ -154,14 +154,10 @@ void evidence_rule::note_read(const timed_slot& slot)
 
 void evidence_rule::report(const running_sums::command& found)
 {
-    const timed_slot& first = found.slots.front();
-    d_presses->add(found.id, first, static_cast<int>(found.slots.size()),
-                   d_format.copies(found.id));
-    const auto press_from = [&](const timed_slot& slot) {
-        return d_out.press_of(found.id, slot.start, slot.name.number, found.lead);
-    };
-    press command = press_from(found.sure);
-    command.press_end = press_from(first).press_end;
+    // A late start is safe. After an early one, the last copy would look like a new press.
+    const timed_slot& first = found.slots[found.slots.size() - found.sure_slots];
+    d_presses->add(found.id, first, found.sure_slots, d_format.copies(found.id));
+    press command = d_out.press_of(found.id, first.start, first.name.number, found.lead);
     command.is_late = true; // its slots are counted here
     d_waiting.push_back({ command, found.slots, found.needs_polarity ? ample : 0 });
     d_sums.clear();
@@ -215,7 +211,7 @@ void evidence_rule::take_slot(int earlier_readings)
         found = d_sums.find(
             { d_threshold, d_min_confidence, d_header_match >= upright_header, d_may_have_turned });
     else if (is_new)
-        found = { d_guess.id, { when }, when, d_sums.lead_of(d_guess.id, d_slot), false };
+        found = { d_guess.id, { when }, 1, d_sums.lead_of(d_guess.id, d_slot), false };
     if (found)
         report(*found);
     else if (!is_new && (accepts_all() || d_guess.match >= least_readable()))

@@ -14,6 +14,7 @@ constexpr size_t most_runs = 12;
 // A command that is held down has more slots than copies, and so may be heard in weaker light.
 constexpr size_t least_kept_slots = 32;
 constexpr double hopeless = 10; // nats; a word's own copies next to never take so much off its sum
+constexpr double surely_begun = 10; // nats; other light gives them once in 20,000 slots
 // Nats, for idle and for the last slot's word. Together they fill most slots.
 constexpr double usual_choice = 1;
 
@@ -145,16 +146,13 @@ bool running_sums::fits_inverted(int32_t id, bit_values soft) const
     return own - correlation(other, soft.data()) < default_link_confidence;
 }
 
-//! Of the last `slots`, the first by which the word has so much evidence. In weak light the
-//! first of all may have given a little by chance, before the press began.
-timed_slot running_sums::sure_slot(int32_t id, int slots, double wanted) const
+//! The first of the last `slots` may have given a little by chance, before the press began.
+int running_sums::sure_slots(int32_t id, int slots) const
 {
-    for (; slots > 1; --slots) {
-        wanted -= evidence(id, d_slots[slots - 1]);
-        if (wanted <= 0)
-            break;
-    }
-    return d_slots[slots - 1].when;
+    double sum = evidence(id, d_slots[slots - 1]);
+    for (; slots > 1 && sum < surely_begun; --slots)
+        sum += evidence(id, d_slots[slots - 2]);
+    return slots;
 }
 
 //! The fewest slots that will do, since the sum may have begun while a near word was being sent.
@@ -192,8 +190,8 @@ std::optional<running_sums::command> running_sums::examine(const run& each,
         const bool needs_polarity =
             !passes_either_way || (asked.may_have_turned && fits_inverted(each.id, soft));
         if (asked.is_upright || !needs_polarity)
-            return command{ each.id, slots, sure_slot(each.id, count, asked.threshold / 2),
-                            found.lead, needs_polarity };
+            return command{ each.id, slots, sure_slots(each.id, count), found.lead,
+                            needs_polarity };
     }
     return {};
 }

@@ -50,7 +50,7 @@ public:
     struct command {
         int32_t id;
         std::vector<timed_slot> slots; //!< whose evidence passed, up to the last
-        timed_slot sure;               //!< the first by which it had surely begun
+        int sure_slots;                //!< the last of those, from one by which it had surely begun
         double lead;                   //!< over every other word in those, in nats
         bool needs_polarity;           //!< inverted light could have made it
     };
@@ -83,7 +83,7 @@ private:
     run run_so_far(int32_t id) const;
     rival rival_of(int32_t id, const bit_values& soft) const;
     bool fits_inverted(int32_t id, bit_values soft) const;
-    timed_slot sure_slot(int32_t id, int slots, double wanted) const;
+    int sure_slots(int32_t id, int slots) const;
     std::optional<command> examine(const run& each, const demands& asked) const;
 
     const air_format& d_format;

@@ -134,6 +134,16 @@ def test_a_lamp_that_starts_again_is_heard_again():
     assert [(c["id"], c["lamp"]) for c in heard] == [(BRAKE, 0)] * 2
 
 
+def test_a_glimpse_before_a_press_does_not_move_its_end():
+    """Ten pairs like its own come just before it. Its first copy needs their help to pass."""
+    sent = Pressed(STEADY, [0, BRAKE], gap=0)
+    early = Pressed(STEADY, [BRAKE, BRAKE], gap=0)
+    at = round(sent.start_of(sent.firsts[1]) * RATES[0])
+    sent.x[at - 90 * SPS : at + 90 * SPS] = 0.5
+    sent.x[at - 20 * SPS : at + 50 * SPS] = early.x[at - 20 * SPS : at + 50 * SPS]
+    assert ids_of(hear(STEADY, sent.x, 25)[0]) == [BRAKE]
+
+
 def test_a_press_that_began_in_the_dark_ends_at_idle():
     sent = Pressed(STEADY, [BRAKE, BRAKE], gap=1)
     first, second = sent.firsts
