@@ -19,12 +19,21 @@ extern "C" int LLVMFuzzerTestOneInput(const uint8_t* data, size_t size)
             std::vector<level_layout>{ { "", routine, {} }, { "", 2, { "idle" }, {}, 0, copies } },
             std::vector{ 5, 7 });
     };
-    static const std::array<codebook::sptr, 2> codes{ make(16, 1), make(15, 6) };
+    const auto disguised = [](const codebook::sptr& code) {
+        return std::make_shared<codebook>(*code, fingerprint_scope::meanings, 2);
+    };
+    static const std::array<codebook::sptr, 4> every{ make(16, 1), make(15, 6),
+                                                      disguised(make(16, 1)),
+                                                      disguised(make(15, 6)) };
     if (size < 2)
         return 0;
+    const std::array<codebook::sptr, 2> codes{ every[data[1] / 32 % 2 * 2],
+                                               every[data[1] / 64 % 2 * 2 + 1] };
     const double samples_per_symbol = 2 + data[0] / 64.0;
     std::array<link_sender, 2> senders{ link_sender(codes[0], samples_per_symbol, 4, 0),
                                         link_sender(codes[1], samples_per_symbol, 4, 0) };
+    if (senders[0].format().is_dimmable())
+        senders[0].set_brightness((1 + data[0] % 9) / 10.0);
     link_receiver receiver({ codes.begin(), codes.begin() + 1 + data[1] / 2 % 2 },
                            6000 * samples_per_symbol, 6000, data[1] / 4 % 2 == 0,
                            1 + data[1] / 8 % max_lamps);

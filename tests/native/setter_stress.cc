@@ -26,6 +26,9 @@ int main()
     const auto hard = hard_decoder::make(code);
     const auto ber = ber_sink::make(code);
     const auto lamp = transmitter::make(code, 48e3, 6e3);
+    const auto dimmed = transmitter::make(
+        std::make_shared<codebook>(*code, fingerprint_scope::meanings, 2), 48e3, 6e3);
+    const auto dimmed_sink = receiver::make(code, 48e3, 6e3);
     const auto path = front_end::make(48e3);
     const auto isi = vlc_isi_channel::make(0);
     const auto soft = soft_decoder::make(code);
@@ -43,6 +46,7 @@ int main()
     chain({ source, coder, hard, ber });
     flowgraph->connect(source, 0, ber, 1);
     chain({ lamp, path, isi, photodiode });
+    chain({ dimmed, dimmed_sink });
     chain({ isi, soft, gca });
     flowgraph->connect(soft, 0, gca, 1);
     chain({ path, sync, synced, delayed });
@@ -60,6 +64,7 @@ int main()
             path->set(&front_end_options::noise, path->options().noise / 2 + small);
             lamp->set_bias(0.5F + small);
             lamp->set_swing(1 - small);
+            dimmed->set_brightness(0.2 + small);
             lamp->send(i % 18);
             lamp->send_in_order({ static_cast<int32_t>((lamp->waiting() + lamp->dropped()) % 18) });
             photodiode->set_min_confidence(small);
