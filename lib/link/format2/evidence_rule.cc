@@ -214,7 +214,7 @@ void evidence_rule::take_slot(int earlier_readings)
         found = { d_guess.id, { when }, 1, d_sums.lead_of(d_guess.id, d_slot), false };
     if (found)
         report(*found);
-    else if (!is_new && (accepts_all() || d_guess.match >= least_readable()))
+    else if (!is_new && (accepts_all() || is_readable()))
         note_read(when);
 
     const int slots = d_sums.slots_of(d_guess.id);
@@ -222,11 +222,14 @@ void evidence_rule::take_slot(int earlier_readings)
     d_rejected += is_new && !found && !d_may_be_in_press ? 1 : 0;
 }
 
-//! With so much in each slot, a command with the fewest copies would be reported.
-double evidence_rule::least_readable() const
+//! Whether the slot's word leads without its head start, and matches so well that a command with
+//! the fewest copies would be reported.
+bool evidence_rule::is_readable() const
 {
     constexpr double of_perfect = 0.75; // so that words too short for that are read in good light
-    return std::min(d_threshold / d_least_copies, of_perfect * d_format.code().length() * M_LN2);
+    const double least =
+        std::min(d_threshold / d_least_copies, of_perfect * d_format.code().length() * M_LN2);
+    return d_guess.match >= std::max(least, d_sums.match(d_slot.nearest.ids[0], d_slot));
 }
 
 verdict evidence_rule::decide(const segment& heard)

@@ -84,7 +84,7 @@ private:
     void read_slot(const hearing& heard, segment& out);
     void judge(const hearing& heard, segment& out);
     void take_slot(int earlier_readings);
-    double least_readable() const;
+    bool is_readable() const;
     void report(const running_sums::command& found);
     void note_read(const timed_slot& slot);
     bool take_header(const segment& part);

@@ -164,3 +164,10 @@ def test_channels_share_the_budget():
     assert len(uep.receive(code, x, *RATES)) == 1
     with pytest.warns(UserWarning, match="unreadable"):
         assert not uep.receive(code, np.c_[x, x], *RATES)
+
+
+def test_a_lost_word_next_to_idle_does_not_pass_for_it():
+    code = about_idle(45, [1, *[22] * 2000])
+    sent = Pressed(code, [1] * 20, gap=30)
+    heard, status = hear(code, sent.x, 20)
+    assert (len(heard), status[-1]["unreadable"]) == (0, 20)
