@@ -13,9 +13,6 @@ constexpr double lost_frames = 6;
 // Nats by which steady light may be likelier than a faint header. A lit one does worse at most once
 // in 140, at any SNR.
 constexpr double plainly_dark = 3;
-// Nats. At -6 dB a header falls short once in 100, and a blocked or inverted one nearly always.
-constexpr double upright_header = 4;
-constexpr double kept_peak = 0.97; // a segment; it halves in about two frames
 // Es/N0 in dB. Above it the lock needs nothing from the fixed part of a header, in which all lamps
 // with its codebook add up.
 constexpr double faint_db = 2;
@@ -68,7 +65,8 @@ evidence_rule::evidence_rule(const air_format& format,
       d_presses(std::move(presses)),
       d_followers(followers),
       d_threshold(threshold_for(default_false_budget, format.commands(), followers)),
-      d_sums(format)
+      d_sums(format),
+      d_waiting_presses(format.shape())
 {
     for (const level& group : format.code().levels())
         d_least_copies = std::min(d_least_copies, group.copies);
@@ -88,15 +86,14 @@ void evidence_rule::begin(const frame_lock& lock, const known_lamp& lamp)
     d_reader = {};
     d_last_word = d_format.idle();
     d_for_lock = d_against_lock = 0;
-    d_may_have_turned = false;
-    d_inverse_match = 0;
-    d_header_match = ample; // the search has judged its fixed part
+    d_polarity = {};
 }
 
 void evidence_rule::end()
 {
     d_sums.clear();
     d_waiting.clear();
+    d_waiting_presses.clear();
     d_may_be_in_press = false;
 }
 
@@ -152,55 +149,60 @@ void evidence_rule::note_read(const timed_slot& slot)
     d_out.note_read(slot.start + d_format.shape().slot / 2.0 * slot.period);
 }
 
-void evidence_rule::report(const running_sums::command& found)
+//! A late start is safe. After an early one, the last copy would look like a new press.
+void evidence_rule::log_press(const running_sums::command& found, press_log& log) const
 {
-    // A late start is safe. After an early one, the last copy would look like a new press.
-    const timed_slot& first = found.slots[found.slots.size() - found.sure_slots];
-    d_presses->add(found.id, first, found.sure_slots, d_format.copies(found.id));
-    press command = d_out.press_of(found.id, first.start, first.name.number, found.lead);
-    command.is_late = true; // its slots are counted here
-    d_waiting.push_back({ command, found.slots, found.needs_polarity ? ample : 0 });
-    d_sums.clear();
+    log.add(found.id, found.first_sure(), found.sure_slots, d_format.copies(found.id));
 }
 
-//! Headers show which way up the light is. Returns whether this one ends, and is plainly inverted.
-bool evidence_rule::take_header(const segment& part)
+void evidence_rule::report(const running_sums::command& found)
 {
-    if (part.offset == 0)
-        d_header_match = d_inverse_match = 0;
-    d_header_match += d_guess.match;
-    d_inverse_match += d_guess.match - 2 * correlate(d_pairs.soft, part);
-    if (part.kind != segment_kind::label)
-        return false;
-    d_may_have_turned = d_header_match < upright_header;
-    if (d_may_have_turned)
-        d_waiting.erase(std::remove_if(d_waiting.begin(), d_waiting.end(),
-                                       [](const waiting_command& each) { return each.doubt > 0; }),
-                        d_waiting.end());
+    const timed_slot& first = found.first_sure();
+    press command = d_out.press_of(found.id, first.start, first.name.number, found.lead);
+    command.is_late = true; // its slots are counted here
+    d_waiting.push_back({ command, found, found.needs_polarity ? ample : 0 });
+    log_press(found, d_waiting_presses);
+    d_sums.clear();
+    release();
+}
+
+//! A header has ended.
+void evidence_rule::weigh_waiting()
+{
     for (waiting_command& each : d_waiting)
-        each.doubt -= std::max(d_header_match, 0.0);
-    return d_inverse_match >= ample;
+        each.doubt -= std::max(d_polarity.match(), 0.0);
+    if (!d_polarity.is_upright())
+        d_waiting.erase(std::remove_if(d_waiting.begin(), d_waiting.end(),
+                                       [](const auto& each) { return each.found.needs_polarity; }),
+                        d_waiting.end());
+    release();
 }
 
 void evidence_rule::release()
 {
     for (; !d_waiting.empty() && d_waiting.front().doubt <= 0; d_waiting.pop_front()) {
-        for (const timed_slot& slot : d_waiting.front().slots)
+        const waiting_command& first = d_waiting.front();
+        for (const timed_slot& slot : first.found.slots)
             note_read(slot);
-        d_out.passed().push_back(d_waiting.front().command);
+        log_press(first.found, *d_presses);
+        d_out.passed().push_back(first.command);
     }
+    if (d_waiting.empty())
+        d_waiting_presses.clear();
 }
 
 void evidence_rule::take_slot(int earlier_readings)
 {
     const timed_slot& when = d_slot.when;
+    d_polarity.note_slot();
     if (d_out.is_published(when.start))
         return;
     const int32_t idle = d_format.idle();
-    const int32_t copied = d_presses->copied_in(when);
+    press_log& log = d_waiting_presses.copied_in(when) >= 0 ? d_waiting_presses : *d_presses;
+    const int32_t copied = log.copied_in(when);
     if (copied >= 0 &&
         d_sums.match(idle, d_slot) - std::max(d_sums.match(copied, d_slot), 0.0) >= ample)
-        d_presses->end_at(when);
+        log.end_at(when);
 
     d_slot.handicap = handicap_of(earlier_readings);
     d_slot.copied = copied;
@@ -208,8 +210,8 @@ void evidence_rule::take_slot(int earlier_readings)
     const bool is_new = d_guess.id != idle && d_guess.id != copied;
     std::optional<running_sums::command> found;
     if (!accepts_all())
-        found = d_sums.find(
-            { d_threshold, d_min_confidence, d_header_match >= upright_header, d_may_have_turned });
+        found = d_sums.find({ d_threshold, d_min_confidence, d_polarity.upright_slots(),
+                              d_polarity.steady_slots() });
     else if (is_new)
         found = { d_guess.id, { when }, 1, d_sums.lead_of(d_guess.id, d_slot), false };
     if (found)
@@ -235,12 +237,17 @@ bool evidence_rule::is_readable() const
 verdict evidence_rule::decide(const segment& heard)
 {
     verdict found;
-    found.gives_up = heard.kind != segment_kind::slot && take_header(heard);
-    d_peak_gain = std::max(kept_peak * d_peak_gain, d_lock->channel().gain());
-    d_may_have_turned = d_may_have_turned || heard.evidence.fit.own_gain < d_peak_gain / 2;
+    if (heard.kind != segment_kind::slot)
+        d_polarity.note_part(heard.offset == 0, d_guess.match,
+                             d_guess.match - 2 * correlate(d_pairs.soft, heard));
+    if (heard.kind == segment_kind::label) {
+        d_polarity.end_header();
+        weigh_waiting();
+        found.gives_up = d_polarity.is_inverted();
+    }
+    d_polarity.note_gain(d_lock->channel().gain(), heard.evidence.fit.own_gain);
     if (heard.kind == segment_kind::slot)
         take_slot(d_out.earlier_readings());
-    release();
 
     // Any lamp with this codebook has the same fixed part, so that cannot speak for the lock.
     const double match = d_guess.match - d_guess.choice;
@@ -282,7 +289,6 @@ std::vector<segment> evidence_rule::look_back(const sample_history& samples,
         std::tie(d_slot, d_guess) = reader.slots.back();
         take_slot(0);
     }
-    release();
     return found;
 }
 

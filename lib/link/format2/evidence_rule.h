@@ -4,6 +4,7 @@
 #include "evidence_bound.h"
 #include "labelled_header.h"
 #include "link/rx/decision_rule.h"
+#include "polarity_watch.h"
 #include "running_sums.h"
 
 namespace gr::uep::format2 {
@@ -77,7 +78,7 @@ public:
 private:
     struct waiting_command {
         press command;
-        std::vector<timed_slot> slots;
+        running_sums::command found;
         double doubt; //!< nats that headers must yet give for the polarity
     };
 
@@ -87,7 +88,8 @@ private:
     bool is_readable() const;
     void report(const running_sums::command& found);
     void note_read(const timed_slot& slot);
-    bool take_header(const segment& part);
+    void weigh_waiting();
+    void log_press(const running_sums::command& found, press_log& log) const;
     void release();
     bool accepts_all() const { return d_min_confidence == accept_all; }
 
@@ -105,6 +107,7 @@ private:
     pair_reader d_reader;
     running_sums d_sums;
     std::deque<waiting_command> d_waiting;
+    press_log d_waiting_presses; //!< apart, since one that is dropped must leave no trace
     int32_t d_last_word = 0;
     bool d_may_be_in_press = false; //!< one that has yet to be reported
 
@@ -113,14 +116,11 @@ private:
     soft_slot d_slot{};
     running_sums::guess d_guess{}; //!< for a header, just its match
 
-    double d_peak_gain = 0;         //!< of late
-    bool d_may_have_turned = false; //!< the gain has been under half of that since a good header
+    polarity_watch d_polarity;
 
     // Running sums, in nats.
-    double d_for_lock = 0;      //!< since it was last confirmed
-    double d_against_lock = 0;  //!< likewise
-    double d_header_match = 0;  //!< over the last header's parts
-    double d_inverse_match = 0; //!< likewise, in inverted light
+    double d_for_lock = 0;     //!< since it was last confirmed
+    double d_against_lock = 0; //!< likewise
 };
 
 } // namespace gr::uep::format2

@@ -36,6 +36,8 @@ public:
             d_presses.pop_front();
     }
 
+    void clear() { d_presses.clear(); }
+
     //! The command that this slot may be a further copy of; -1 if there is none.
     int32_t copied_in(const timed_slot& slot) const
     {

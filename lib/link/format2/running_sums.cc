@@ -188,8 +188,8 @@ std::optional<running_sums::command> running_sums::examine(const run& each,
         if (!(found.lead > 0 && found.lead >= asked.least_lead))
             continue;
         const bool needs_polarity =
-            !passes_either_way || (asked.may_have_turned && fits_inverted(each.id, soft));
-        if (asked.is_upright || !needs_polarity)
+            !passes_either_way || (count > asked.steady_slots && fits_inverted(each.id, soft));
+        if (count <= asked.upright_slots || !needs_polarity)
             return command{ each.id, slots, sure_slots(each.id, count), found.lead,
                             needs_polarity };
     }

@@ -53,12 +53,15 @@ public:
         int sure_slots;                //!< the last of those, from one by which it had surely begun
         double lead;                   //!< over every other word in those, in nats
         bool needs_polarity;           //!< inverted light could have made it
+
+        const timed_slot& first_sure() const { return slots[slots.size() - sure_slots]; }
     };
     struct demands {
         double threshold;
         double least_lead;
-        bool is_upright;      //!< as far as the last header showed
-        bool may_have_turned; //!< the light has been dim since then
+        //! So many of the last slots follow headers that showed the light the right way up.
+        int upright_slots;
+        int steady_slots; //!< and in so many it has not been dim either
     };
     //! A command whose evidence over the last few slots meets these.
     std::optional<command> find(const demands& asked) const;

@@ -126,6 +126,22 @@ def test_light_that_turns_over_makes_no_inverse_of_idle(hertz):
     assert {np.sign(s["swing"]) for s in status if s["state"] == "locked"} == {-1, 1}
 
 
+def test_nor_does_it_if_the_inverted_header_is_hidden():
+    """The light is the right way up again by the next one, and a dark slot follows that."""
+    x, t = idle_light(INVERSES, 200)
+    within = np.arange(len(t)) // SPS % (4 * 896) - 2 * 896
+    beam = np.select(
+        [within < 0, within < 256, within < 896, within < 1152, within < 1280], [1, 0, -1, 1, 0], 1
+    )
+    assert not hear(INVERSES, (x - 0.5) * beam, 20)[0]
+
+
+def test_an_inverse_that_is_dropped_does_not_end_the_press():
+    code = INVERSES.with_copies([30])
+    sent = Pressed(code, [1, 2, 3, 4], gap=9)
+    assert sent.through((sent.x - 0.5) * np.cos(2 * np.pi * 1.3 * sent.t), 25).holds()
+
+
 def test_a_slip_of_one_symbol_makes_none_either():
     x, _ = idle_light(INVERSES, 600)
     slips = np.arange(len(x)) // SPS % 5003 == 3000
