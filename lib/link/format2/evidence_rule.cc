@@ -236,14 +236,11 @@ bool evidence_rule::is_readable() const
 
 verdict evidence_rule::decide(const segment& heard)
 {
-    verdict found;
     if (heard.kind != segment_kind::slot)
-        d_polarity.note_part(heard.offset == 0, d_guess.match,
-                             d_guess.match - 2 * correlate(d_pairs.soft, heard));
+        d_polarity.note_part(heard.offset == 0, d_guess.match);
     if (heard.kind == segment_kind::label) {
         d_polarity.end_header();
         weigh_waiting();
-        found.gives_up = d_polarity.is_inverted();
     }
     d_polarity.note_gain(d_lock->channel().gain(), heard.evidence.fit.own_gain);
     if (heard.kind == segment_kind::slot)
@@ -254,6 +251,7 @@ verdict evidence_rule::decide(const segment& heard)
     if (heard.offset >= fixed_length)
         d_for_lock = std::max(d_for_lock + match, 0.0);
     d_against_lock = std::max(d_against_lock - match, 0.0);
+    verdict found;
     if (d_for_lock >= ample) {
         d_for_lock = d_against_lock = 0;
         found.confirmed_until = heard.end();
@@ -262,8 +260,8 @@ verdict evidence_rule::decide(const segment& heard)
     }
     const double frames =
         (heard.end() - d_lamp->heard_until) / (d_format.shape().longest * heard.period);
-    found.casts_doubt = found.gives_up || d_against_lock >= ample || frames > doubtful_frames;
-    found.gives_up = found.gives_up || frames > lost_frames;
+    found.casts_doubt = d_against_lock >= ample || frames > doubtful_frames;
+    found.gives_up = frames > lost_frames;
     return found;
 }
 

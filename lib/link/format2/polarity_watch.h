@@ -9,12 +9,8 @@ namespace gr::uep::format2 {
 class polarity_watch
 {
 public:
-    //! With the matches of a header's part and of its inverse, in nats.
-    void note_part(bool is_first, double match, double inverse_match)
-    {
-        d_match = (is_first ? 0 : d_match) + match;
-        d_inverse_match = (is_first ? 0 : d_inverse_match) + inverse_match;
-    }
+    //! With the match of a header's part, in nats.
+    void note_part(bool is_first, double match) { d_match = (is_first ? 0 : d_match) + match; }
 
     void end_header()
     {
@@ -39,10 +35,9 @@ public:
         d_steady_slots = d_is_steady ? std::min(d_steady_slots + 1, most_slots) : 0;
     }
 
-    //! These three are of the last header.
+    //! These two are of the last header.
     double match() const { return d_match; }
     bool is_upright() const { return d_match >= least_match; }
-    bool is_inverted() const { return d_inverse_match >= segment_evidence::ample; }
     //! As running_sums::demands has them.
     int upright_slots() const { return d_upright_slots; }
     int steady_slots() const { return d_steady_slots; }
@@ -54,7 +49,6 @@ private:
     static constexpr int most_slots = 1000;   //!< more than any sum has
 
     double d_match = segment_evidence::ample; //!< the search has judged the first one's fixed part
-    double d_inverse_match = 0;
     double d_peak_gain = 0;
     bool d_is_steady = true;
     int d_upright_slots = 0;

@@ -34,6 +34,15 @@ def test_two_lamps_also_when_their_frames_coincide(ratio, late, brightness):
     assert [lamp["address"] for lamp in status[len(status) // 2]["lamps"]] == [3, 200]
 
 
+def test_narrow_pulses_are_taken_out_of_a_weaker_lamps_light():
+    near, far = (
+        Pressed.of_level(STEADY, 0, 100, n, lead_in=6, sps=8, address=n, brightness=0.2)
+        for n in (3, 200)
+    )
+    heard, _ = hear(STEADY, added(8 * np.r_[np.zeros(1234), near.x], far.x), 23, sps=8, lamps=2)
+    assert far.score(from_address(heard, 200)).holds()
+
+
 def test_two_lamps_that_kept_the_default_address():
     near, far = (Pressed.of_level(STEADY, 3, 40, seed, lead_in=6) for seed in (1, 2))
     heard, _ = hear(STEADY, added(3 * np.r_[np.zeros(1500), near.x], far.x), 15, lamps=2)

@@ -36,11 +36,11 @@ def test_twelve_copies_at_minus_6_db():
 
 
 def sun(t):
-    return 30 * low_pass(1.0 * (t % 0.71 > 0.3), 30)
+    return 60 * low_pass(np.cumsum(np.random.default_rng(1).random(len(t)) < 6 / RATES[0]) % 2, 30)
 
 
 def clicks(t):
-    return 30.0 * (np.random.default_rng(2).random(len(t)) < 30 / RATES[0])
+    return 30.0 * (np.random.default_rng(2).random(len(t)) < 200 / RATES[0]) * (t > 1)
 
 
 ROUGH = {
@@ -49,7 +49,7 @@ ROUGH = {
     "a tone near the pairs' rate": (lambda x, t: x + 5 * np.sin(2 * np.pi * 2990 * t), 12, 0),
     "fading": (lambda x, t: x * 3 ** (0.5 + np.sin(2 * np.pi * 20 * t) / 2), 12, 0.01),
     "sun and shade": (lambda x, t: x + sun(t), 15, 0.01),
-    "clicks": (lambda x, t: x + clicks(t), 15, 0.03),
+    "clicks": (lambda x, t: x + clicks(t), 15, 0.12),
     "a slow photodiode": (lambda x, t: low_pass(x, 300), 33, 0),
     "AC coupling": (lambda x, t: x - low_pass(x, 500), 12, 0),
 }
@@ -95,6 +95,20 @@ def test_any_codebook_with_the_copies_that_it_is_said_to_need(n, ones, seed):
     assert sent.through(sent.x, 20).holds()
 
 
+def test_slots_that_are_read_again_give_no_command_again():
+    """The receiver goes back each time that it has learnt the switched interferer."""
+    sent = Pressed.of_level(STEADY, 0, 1500, gap=0, lead_in=7)
+    assert sent.through(sent.x + 3 * (490 * sent.t % 1 < 0.3) * (sent.t % 0.9 > 0.5), 15).holds(0.2)
+
+
+def test_noise_that_lies_wholly_in_the_differences():
+    """As that of lamps in step does. The pairs' sums show none of it."""
+    sent = Pressed.of_level(STEADY, -1, 100, lead_in=6)
+    draws = np.random.default_rng(0).normal(size=len(sent.x) // (2 * SPS))
+    noise = np.repeat(np.c_[draws, -draws].ravel(), SPS)
+    assert sent.through(sent.x + noise * (sent.t > 0.5), 14).holds(0.02)
+
+
 def test_a_word_that_follows_its_near_neighbour():
     """Its sum has grown all through the neighbour's copies."""
     bits = uep.load("v2x45").bits()
@@ -104,13 +118,13 @@ def test_a_word_that_follows_its_near_neighbour():
     assert sent.through(sent.x, 20).holds()
 
 
-@pytest.mark.parametrize("level", [0, 1])
-def test_copies_add_up_among_thousands_of_words(level):
+@pytest.mark.parametrize(("level", "esn0_db", "most_lost"), [(0, -5.5, 0.02), (1, -7, 0.04)])
+def test_copies_add_up_among_thousands_of_words(level, esn0_db, most_lost):
     bits = np.random.default_rng(1).integers(2, size=(20_004, 45))
     words = ["".join(map(str, row)) for row in bits]
     code = uep.Codebook.from_words([words[4:], words[:4]], messages=[None, ["idle"]])
-    sent = Pressed.of_level(code.with_air_format(2).with_copies([12, 12]), level, 200, lead_in=24)
-    assert sent.through(sent.x, -5.5).holds(0.02)
+    sent = Pressed.of_level(code.with_air_format(2).with_copies([12, 12]), level, 300, lead_in=24)
+    assert sent.through(sent.x, esn0_db).holds(most_lost)
 
 
 def test_words_near_idle_need_their_copies():
