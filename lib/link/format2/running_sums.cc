@@ -27,6 +27,12 @@ shortlist nearest_words(const codebook& code, const bit_values& soft, const doub
     return cheapest_words(code.slices(), costs.data(), level_costs);
 }
 
+void add_to(bit_values& sum, const soft_slot& slot, int length)
+{
+    for (int i = 0; i < length; ++i)
+        sum[i] += slot.soft[i];
+}
+
 } // namespace
 
 running_sums::running_sums(const air_format& format)
@@ -146,12 +152,19 @@ bool running_sums::fits_inverted(int32_t id, bit_values soft) const
     return own - correlation(other, soft.data()) < default_link_confidence;
 }
 
-//! The first of the last `slots` may have given a little by chance, before the press began.
+//! The first of the last `slots` may lie before the press: they may have given a little by chance,
+//! or have held a near word.
 int running_sums::sure_slots(int32_t id, int slots) const
 {
-    double sum = evidence(id, d_slots[slots - 1]);
-    for (; slots > 1 && sum < surely_begun; --slots)
-        sum += evidence(id, d_slots[slots - 2]);
+    bit_values soft{};
+    double sum = 0;
+    for (; slots > 1; --slots) {
+        const soft_slot& slot = d_slots[slots - 1];
+        sum += evidence(id, slot);
+        add_to(soft, slot, d_code.length());
+        if (sum >= surely_begun && rival_of(id, soft).lead > 0)
+            break;
+    }
     return slots;
 }
 
@@ -170,8 +183,7 @@ std::optional<running_sums::command> running_sums::examine(const run& each,
         const soft_slot& slot = d_slots[count - 1];
         slots.insert(slots.begin(), slot.when);
         sum += evidence(each.id, slot);
-        for (int i = 0; i < n; ++i)
-            soft[i] += slot.soft[i];
+        add_to(soft, slot, n);
         const double excess = sum - asked.threshold - slot.handicap;
         const bool passes_either_way = excess >= count * if_inverted;
         const bool copies_will_do =

@@ -127,6 +127,16 @@ def test_copies_add_up_among_thousands_of_words(level, esn0_db, most_lost):
     assert sent.through(sent.x, esn0_db).holds(most_lost)
 
 
+def test_a_command_is_not_timed_by_its_neighbours_slot():
+    """It needs 70 nats, and has them after that slot's 18 and two of its own."""
+    idle, word = ("".join(map(str, row)) for row in about_idle(45, [22]).bits())
+    near = f"{int(word, 2) ^ 3:045b}"
+    code = uep.Codebook.from_words([[near], [idle, word]], messages=[None, ["idle"]])
+    sent = Pressed(code.with_air_format(2).with_copies([1, 3]), [0, 2], gap=0)
+    outcome = sent.through(sent.x, 20, false_budget=1e-30)
+    assert (outcome.lost, outcome.false) == (0.5, 0)
+
+
 def test_words_near_idle_need_their_copies():
     sent = Pressed(about_idle(45, [1, 3], copies=5), [1, 2, 2, 1], gap=0)
     assert sent.through(sent.x, 20).holds()
