@@ -3,7 +3,8 @@
 and for on-air format 2 more_troubles.py.
 
 A scene with a doubled command, or with ten times the false ones that the budget allows, is printed
-with its seed. `--first SEED --scenes 1` repeats it.
+with its seed. `--first SEED --scenes 1` repeats it. A command that is timed in the idle slot next
+to its own press is "a slot off", and counts as a report of that press.
 """
 
 import argparse
@@ -15,7 +16,7 @@ from itertools import product
 from typing import Any
 
 import numpy as np
-from common import finish, report
+from common import Array, finish, report
 from gnuradio import blocks, gr, uep
 from gnuradio.uep.running import Mailbox
 from gnuradio.uep.uep_python import DEFAULT_LINK_CONFIDENCE, plain_value
@@ -23,7 +24,7 @@ from more_troubles import Format2Scene
 from troubles import SYMBOL_RATE, Scene
 
 SCENES = {1: Scene, 2: Format2Scene}
-KINDS = ("idle slots", "false", "presses", "lost", "wrong", "doubled")
+KINDS = ("idle slots", "false", "presses", "lost", "wrong", "doubled", "a slot off")
 
 
 def hear(scene: Scene, budget: float) -> list[dict[str, Any]]:
@@ -42,13 +43,21 @@ def hear(scene: Scene, budget: float) -> list[dict[str, Any]]:
     return [each for each in mailbox.take(True) if each["address"] not in scene.other_addresses]
 
 
+def presses_in(scene: Scene, slots: Array, ids: Array, beyond: int) -> Array:
+    """The press of each id in its two slots, or so many slots beyond them; -1 if there is none."""
+    near = np.clip(slots + np.array([-beyond, beyond]), 0, len(scene.slots) - 1)
+    found: Array = np.where(scene.slots[near] == ids[:, None], scene.presses[near], -1).max(axis=1)
+    return found
+
+
 def tally(seed: int, budget: float, air_format: int) -> tuple[str, Counter[str]]:
     """The kind of codebook, and the counts."""
     scene = SCENES[air_format](seed)
     heard = hear(scene, budget)
     times, ids = (np.array([command[key] for command in heard]) for key in ("time", "id"))
     slots = scene.slots_at(times)
-    presses = np.where(scene.slots[slots] == ids[:, None], scene.presses[slots], -1).max(axis=1)
+    on_time, presses = (presses_in(scene, slots, ids, beyond) for beyond in (0, 1))
+    presses = np.where((on_time >= 0) | (scene.presses[slots] >= 0).any(axis=1), on_time, presses)
     is_false = (presses < 0) & (scene.presses[slots] < 0).all(axis=1)
     reports = np.bincount(presses[presses >= 0])
     sent = len(np.unique(scene.presses)) - 1
@@ -59,6 +68,7 @@ def tally(seed: int, budget: float, air_format: int) -> tuple[str, Counter[str]]
         sent - np.count_nonzero(reports),
         np.sum(presses < 0) - is_false.sum(),
         np.sum(reports > 1),
+        np.sum(presses != on_time),
     )
     found = Counter(dict(zip(KINDS, map(int, counts), strict=True)))
     if found["false"] > 10 * budget * found["idle slots"] or found["doubled"]:

@@ -152,7 +152,7 @@ void evidence_rule::note_read(const timed_slot& slot)
 //! A late start is safe. After an early one, the last copy would look like a new press.
 void evidence_rule::log_press(const running_sums::command& found, press_log& log) const
 {
-    log.add(found.id, found.first_sure(), found.sure_slots, d_format.copies(found.id));
+    log.add(found.id, found.first_sure(), d_format.copies(found.id));
 }
 
 void evidence_rule::report(const running_sums::command& found)

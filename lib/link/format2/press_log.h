@@ -26,12 +26,11 @@ class press_log
 public:
     explicit press_log(const frame_shape& shape) : d_shape(shape) {}
 
-    //! Its first `heard` slots have been read.
-    void add(int32_t id, const timed_slot& first, int heard, int copies)
+    void add(int32_t id, const timed_slot& first, int copies)
     {
         end_at(first);
-        if (heard < copies)
-            d_presses.push_back({ id, first, heard, copies });
+        if (copies > 1)
+            d_presses.push_back({ id, first, copies });
         if (d_presses.size() > most_presses)
             d_presses.pop_front();
     }
@@ -63,7 +62,6 @@ private:
     struct logged {
         int32_t id;
         timed_slot first;
-        int heard;
         int copies;
     };
 
@@ -79,7 +77,7 @@ private:
         const slot_name& first = press.first.name;
         const int later = slots_into(press, slot);
         const double symbols = (slot.start - press.first.start) / slot.period;
-        return slot.name.frame.address == first.frame.address && later >= press.heard &&
+        return slot.name.frame.address == first.frame.address && later > 0 &&
                later < press.copies && symbols > 0 &&
                symbols < d_shape.span(first.number, later) + longest_pause * d_shape.longest;
     }

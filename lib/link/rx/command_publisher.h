@@ -33,11 +33,11 @@ public:
     double copies_until(const press& each) const { return d_lamp->presses.copies_until(each); }
     //! The time, in seconds, after which a slot with this word is a new press, if `last` came last.
     double new_from(int32_t id, const press* last) const;
-    //! Whether a command has gone out from the slot that starts at this sample, or from a later
-    //! one.
+    //! Whether the lamp has given a command from the slot that starts at this sample, or from a
+    //! later one. Another follower may have had it then.
     bool is_published(double start) const
     {
-        return seconds(start) < d_published_seconds - slot_seconds() / 2;
+        return last() != nullptr && seconds(start) < last()->time + slot_seconds() / 2;
     }
     //! `start` is the first sample of the slot with this number in its frame.
     press press_of(int32_t id, double start, int slot, double lead) const;

@@ -95,13 +95,27 @@ TEST_CASE("pairs: copies are counted across the counter's wrap, and for one addr
     };
     format2::press_log log(shape);
     const int first = 255 * 8 + 5;
-    log.add(7, slot(1, first), 2, 12);
+    log.add(7, slot(1, first), 12);
     for (int later = -1; later < 14; ++later) {
-        CHECK(log.copied_in(slot(1, first + later)) == (later >= 2 && later < 12 ? 7 : -1));
+        CHECK(log.copied_in(slot(1, first + later)) == (later > 0 && later < 12 ? 7 : -1));
         CHECK(log.copied_in(slot(2, first + later)) == -1);
     }
     CHECK(log.copied_in(slot(1, first + 3 + 256 * 8)) == -1);
     log.end_at(slot(1, first + 6));
     CHECK(log.copied_in(slot(1, first + 5)) == 7); // as it is read again
     CHECK(log.copied_in(slot(1, first + 7)) == -1);
+}
+
+TEST_CASE("pairs: a follower knows the slots from which another gave its lamp's commands")
+{
+    const air_format format = disguised_format();
+    const sample_history samples = history_of(sampled(disguised_frame(format, 0, 5), 4));
+    locked_lamp first(format, samples, { 0, 4, 1, 20, 0 }, 4);
+    const auto start_of = [](int slot) { return 4.0 * (256 + 90 * slot); };
+    first.publisher.passed().push_back(first.publisher.press_of(5, start_of(2), 2, 30));
+    first.publisher.release();
+    command_publisher second(24000, 6000);
+    second.begin(format, first.lock, first.lamp);
+    CHECK(second.is_published(start_of(2)));
+    CHECK(!second.is_published(start_of(3)));
 }
