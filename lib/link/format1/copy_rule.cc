@@ -11,10 +11,7 @@ constexpr double faint_db = 2; // a lock on single words begins to slip below it
 // Below it most single words are lost anyway, and ever more of the rest are wrong.
 constexpr double least_lone_db = 0;
 
-// Nats by which steady light may be likelier than a faint segment's symbols. A lit one does worse
-// at most once in 140, at any SNR.
-constexpr double plainly_dark = 3;
-// Symbols of that, after which the lamp may rather have dimmed.
+// Symbols of darkness, after which the lamp may rather have dimmed.
 constexpr double longest_blockage = 2 * longest_frame;
 // Frames. At -6 dB a confirmation takes two or three, and seldom six.
 constexpr double patience_with_copies = 8;
@@ -84,13 +81,10 @@ channel_estimate::lesson copy_rule::lesson_of(const frame_lock& lock,
     const lesson usual = is_faint(lock) ? lesson::faint : lesson::usual;
     if (evidence.is_clear())
         return evidence.is_trusted() ? usual : lesson::none;
-    // At the gain that was foretold, since a gain that is fitted anew would follow the dark down.
     const segment_fit& fit = evidence.fit;
-    const double gain = lock.channel().gain();
-    const double darkness = gain * (gain / 2 - fit.own_gain) * fit.energy / lock.channel().noise();
     const bool may_have_dimmed =
         lock.clock().start() - lock.trusted_at() > longest_blockage * lock.clock().period();
-    const bool is_worth_it = (darkness < plainly_dark || may_have_dimmed) &&
+    const bool is_worth_it = (lock.channel().may_be_lit(fit) || may_have_dimmed) &&
                              (is_faint(lock) ? !fit.disturbed : evidence.is_trusted());
     return is_worth_it ? usual : lesson::none;
 }

@@ -10,9 +10,6 @@ constexpr double ample = segment_evidence::ample;
 constexpr double doubtful_frames = 1.5;
 constexpr double lost_frames = 6;
 
-// Nats by which steady light may be likelier than a faint header. A lit one does worse at most once
-// in 140, at any SNR.
-constexpr double plainly_dark = 3;
 // Es/N0 in dB. Above it the lock needs nothing from the fixed part of a header, in which all lamps
 // with its codebook add up.
 constexpr double faint_db = 2;
@@ -118,13 +115,10 @@ void evidence_rule::read_slot(const hearing& heard, segment& out)
 //! What the lock should learn from the segment.
 void evidence_rule::judge(const hearing& heard, segment& out)
 {
-    const channel_estimate& channel = heard.lock.channel();
     const segment_fit fit = heard.model.fit(out.x.data());
     const double match = match_at_any_gain(d_pairs, out);
-    const double darkness =
-        channel.gain() * (channel.gain() / 2 - fit.own_gain) * fit.energy / channel.noise();
-    const bool is_likely =
-        out.kind == segment_kind::slot ? d_guess.match > d_guess.choice : darkness < plainly_dark;
+    const bool is_likely = out.kind == segment_kind::slot ? d_guess.match > d_guess.choice
+                                                          : heard.lock.channel().may_be_lit(fit);
     const bool is_trusted = match - d_guess.choice >= ample || (is_likely && !fit.disturbed);
     out.evidence = { fit, match, {}, d_guess.choice };
     out.lesson = is_trusted ? channel_estimate::lesson::faint : channel_estimate::lesson::none;

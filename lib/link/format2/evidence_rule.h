@@ -23,8 +23,8 @@ namespace gr::uep::format2 {
  *
  * 1. F exp(evidence) is the product over the pairs of 1 + c tanh l.
  * 2. The mask makes idle's bits s on the air fair coins. A pair's l rises with its own s and
- * depends on no other, so the factors are independent, and m, the mean of s tanh l, lies from 0
- * to 1.
+ *    depends on no other. So the factors are independent, and m, the mean of s tanh l, lies in
+ *    [0, 1].
  * 3. The shuffle makes the d pairs in which c differs from idle a uniform choice D. Over the mask,
  *    the product's mean is that of 1 - m in D and of 1 + m outside it.
  * 4. Its mean over D is linear in each m, so it is greatest where k of them are 1 and the rest 0.
@@ -33,9 +33,9 @@ namespace gr::uep::format2 {
  * So exp(evidence) has a mean of at most 1, whatever came before. The product over the slots from
  * any one on is a supermartingale, and by Ville's inequality ever reaches exp(T) with a chance of
  * at most exp(-T). A running sum is the greatest of those. Each slot starts one for each command,
- * so false commands come at most `budget` a slot. Light with no lamp of ours in it is the case g =
- * 0. So is a lock on the wrong time, address, counter or codebook, as its disguises are not the
- * lamp's.
+ * so false commands come at most `budget` a slot. Light with no lamp of ours in it is the case of
+ * no gain. So is a lock on the wrong time, address, counter or codebook, as its disguises are not
+ * the lamp's.
  *
  * THE CONDITIONS, and where they are kept.
  *

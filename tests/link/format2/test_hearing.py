@@ -21,8 +21,8 @@ def stretched(x, factor):
     return np.diff(np.interp(edges, np.arange(len(x)), np.cumsum(x, dtype=float))) * factor
 
 
-def low_pass(x, hertz, rate=RATES[0]):
-    return signal.lfilter(*signal.butter(1, hertz, fs=rate), x)
+def low_pass(x, hertz):
+    return signal.lfilter(*signal.butter(1, hertz, fs=RATES[0]), x)
 
 
 def test_one_copy_at_7_db():

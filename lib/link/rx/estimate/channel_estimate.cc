@@ -122,6 +122,13 @@ double channel_estimate::noise_dof() const
     return std::clamp(2 / d_noise.now().variance, least_noise_dof, most_noise_dof);
 }
 
+//! At the gain that was foretold, since a gain that is fitted anew would follow the dark down.
+bool channel_estimate::may_be_lit(const segment_fit& fit) const
+{
+    constexpr double plainly_dark = 3; // nats; a lit segment does worse at most once in 140
+    return gain() * (gain() / 2 - fit.own_gain) * fit.energy / noise() < plainly_dark;
+}
+
 void channel_estimate::advance(double symbols)
 {
     d_gain.advance(symbols);

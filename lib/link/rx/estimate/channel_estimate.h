@@ -52,6 +52,8 @@ public:
     static double least_noise(double gain) { return model_error * gain * gain + tiny_power; }
     //! The number of samples that the noise's estimate is worth.
     double noise_dof() const;
+    //! False if steady light is plainly likelier than the symbols with this fit.
+    bool may_be_lit(const segment_fit& fit) const;
 
     //! It was made from the mean of so many headers, of which `y` is the one that it stands after.
     void single_out(int headers, const double* y, const double* x, int count);

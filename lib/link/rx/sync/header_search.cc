@@ -31,9 +31,7 @@ constexpr double sum_rounding = 1e-12; // of a running sum of doubles, with room
 } // namespace
 
 header_search::header_search(const std::vector<air_format>& formats, double samples_per_symbol)
-    : d_cell(samples_per_symbol / cells_a_symbol),
-
-      d_judge(formats)
+    : d_cell(samples_per_symbol / cells_a_symbol), d_judge(formats)
 {
     // Symbols that lean on their neighbours, as pairs do, have side lobes over a symbol out. They
     // also have so little energy between them that a match there would seem the best.
